@@ -1,0 +1,1 @@
+//! Runs termination tools on task sets and scores them.

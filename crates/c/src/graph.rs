@@ -1,0 +1,358 @@
+//! The typed control-flow graph: C with every conversion, side effect and memory access spelled out.
+//!
+//! The frontend builds it; the machine runs it; lowering turns it into an integer system.
+//! Expressions are pure and never trap. Aggregates live in memory and are reached by byte offsets.
+
+use haltiff_ir::{Assumption, Int, Position};
+
+use crate::{DataModel, Integers};
+
+#[derive(Debug, Clone)]
+pub struct Program {
+    pub data_model: DataModel,
+    pub integers: Integers,
+    pub globals: Vec<Variable>,
+    pub functions: Vec<Function>,
+    /// A synthetic function without parameters, where every run begins. It initialises the globals,
+    /// draws the entry's arguments and calls the entry. The run ends when it returns.
+    pub startup: FunctionId,
+    pub entry: FunctionId,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FunctionId(pub u32);
+
+/// An index into [`Function::blocks`]. A function starts at block 0.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct BlockId(pub u32);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum VariableId {
+    /// Starts as all zero bytes. Static locals and string literals are globals too.
+    Global(u32),
+    /// Belongs to one call of its function, and is indeterminate until it is written.
+    Local(u32),
+}
+
+#[derive(Debug, Clone)]
+pub struct Variable {
+    /// `None` for a temporary or a literal.
+    pub name: Option<String>,
+    /// The C type as a user would write it, with typedefs resolved.
+    pub type_name: String,
+    pub position: Position,
+    pub storage: Storage,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Storage {
+    /// A scalar whose address is never taken. Only these are read, assigned and passed directly.
+    Register(Scalar),
+    /// A block of bytes, reached through [`Expr::Address`].
+    /// `scalar` is its type if it is no aggregate. A write to a read-only block is an invalid access.
+    Memory { size: u64, scalar: Option<Scalar>, read_only: bool },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Scalar {
+    Int(IntType),
+    Float(FloatType),
+    Pointer,
+}
+
+/// `_Bool` is the unsigned type of one bit, and takes one byte. A conversion to a bit-field may have
+/// any width; memory is accessed at widths of 1, 8, 16, 32, 64 and 128 only.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct IntType {
+    pub bits: u8,
+    pub signed: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum FloatType {
+    Single,
+    Double,
+    /// `long double` and every other format, with its size in bytes. Its values are never computed.
+    Other(u8),
+}
+
+#[derive(Debug, Clone)]
+pub struct Function {
+    pub name: String,
+    pub position: Position,
+    /// Registers that receive the arguments. An aggregate is passed as a pointer to a copy, and
+    /// returned through a pointer in an extra first parameter.
+    pub parameters: Vec<VariableId>,
+    pub returns: Option<Scalar>,
+    pub locals: Vec<Variable>,
+    pub blocks: Vec<Block>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Block {
+    /// Set where a loop statement starts each round, and on labels.
+    pub head: Option<LoopHead>,
+    pub instructions: Vec<Instruction>,
+    pub exit: Exit,
+}
+
+#[derive(Debug, Clone)]
+pub struct LoopHead {
+    pub kind: LoopKind,
+    /// The keyword or label.
+    pub position: Position,
+    /// The first token of the body, or of the labelled statement.
+    pub body: Position,
+    /// The last line of the statement.
+    pub end_line: u32,
+    /// The named locals and static locals in scope, without those that are shadowed.
+    /// Any other global is visible unless one of these has its name.
+    pub scope: Vec<VariableId>,
+    /// The value here of each condition in [`crate::Options::observations`].
+    pub observations: Vec<Expr>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum LoopKind {
+    /// `while` and `for`: the head is just before the test of the condition.
+    TestFirst,
+    /// `do`: the head is at the top of the body.
+    BodyFirst,
+    Label,
+}
+
+#[derive(Debug, Clone)]
+pub struct Instruction {
+    /// Unique in the program. With the points of the calls that lead here, it is a [`haltiff_ir::Site`].
+    pub point: u32,
+    pub position: Position,
+    pub action: Action,
+}
+
+#[derive(Debug, Clone)]
+pub enum Action {
+    Assign {
+        target: VariableId,
+        value: Expr,
+    },
+    /// The variable begins a life with arbitrary contents. A block keeps its address.
+    Declare(VariableId),
+    /// The life of a local block ends. Returning ends the lives of all of a call's locals.
+    Retire(VariableId),
+    /// An arbitrary value of the target's type, which the program can really get.
+    Draw {
+        target: VariableId,
+        origin: DrawOrigin,
+    },
+    /// A value that exists but is not modelled. A pointer may point to anything that has escaped.
+    Havoc {
+        target: VariableId,
+    },
+    /// Reads a value of the target's type. An invalid access ends the run.
+    Load {
+        target: VariableId,
+        address: Expr,
+    },
+    Store {
+        address: Expr,
+        value: Expr,
+        scalar: Scalar,
+    },
+    /// As `memmove`.
+    Copy {
+        to: Expr,
+        from: Expr,
+        size: Expr,
+    },
+    /// As `memset`.
+    Fill {
+        to: Expr,
+        byte: Expr,
+        size: Expr,
+    },
+    /// Always succeeds. Variable-length arrays are allocated on the stack.
+    Allocate {
+        target: VariableId,
+        size: Expr,
+        region: Region,
+        zeroed: bool,
+    },
+    /// Does nothing to a null pointer. Anything else but the start of a live heap block ends the run.
+    Free {
+        address: Expr,
+    },
+    /// The size in bytes of the block that `address` points into, for `realloc`.
+    BlockSize {
+        target: VariableId,
+        address: Expr,
+    },
+    /// The arguments of a direct call have the types of the callee's parameters.
+    /// An indirect call to a function of another signature is not modelled.
+    Call {
+        target: Option<VariableId>,
+        callee: Callee,
+        arguments: Vec<Expr>,
+    },
+    /// A function without a body. It returns, with a value that is not modelled. It may keep the
+    /// pointers in `writes`, and write to whatever they and the pointers that it kept before reach.
+    External {
+        target: Option<VariableId>,
+        name: String,
+        writes: Vec<Expr>,
+    },
+    /// A run that passes here leans on the assumption.
+    Lean(Assumption),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum DrawOrigin {
+    /// A `__VERIFIER_nondet_*` call, with the variable that first receives the value (else the callee's
+    /// suffix), the C type of the value, and the position of the call's closing parenthesis.
+    Nondet { name: String, type_name: String, closing: Position },
+    /// A parameter of the entry function.
+    Parameter { name: String, type_name: String },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Region {
+    Heap,
+    /// Lives until the function returns.
+    Stack,
+}
+
+#[derive(Debug, Clone)]
+pub enum Callee {
+    Direct(FunctionId),
+    Indirect(Expr),
+}
+
+#[derive(Debug, Clone)]
+pub enum Exit {
+    Jump(BlockId),
+    /// `condition` is an integer, and holds unless it is 0.
+    Branch {
+        condition: Expr,
+        then: BlockId,
+        otherwise: BlockId,
+    },
+    /// Without a value from a function that returns one, the result is not modelled.
+    Return(Option<Expr>),
+    /// The run ends: by `exit` or `abort`, or by the undefined behaviour that the assumption names.
+    Stop(Option<Assumption>),
+    /// Nothing is known about a run that gets here.
+    Unmodelled {
+        construct: String,
+        position: Position,
+    },
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Expr {
+    Int(Int, IntType),
+    /// Already rounded to its type.
+    Float(f64, FloatType),
+    Null,
+    /// The value of a register.
+    Read(VariableId),
+    /// The start of a variable in memory.
+    Address(VariableId),
+    Function(FunctionId),
+    /// Both operands and the result have the type, but for a shift's count, which has any integer type.
+    /// A branch before it has excluded a zero divisor and a count outside the type's width.
+    Arithmetic(Operator, IntType, Box<Expr>, Box<Expr>),
+    FloatArithmetic(FloatOperator, FloatType, Box<Expr>, Box<Expr>),
+    /// Both operands have the given type. The result is an `int`, 0 or 1.
+    Compare(Comparison, Scalar, Box<Expr>, Box<Expr>),
+    /// Integer to integer wraps, also to one bit: a conversion to `_Bool` compares with zero first.
+    Convert {
+        from: Scalar,
+        to: Scalar,
+        value: Box<Expr>,
+    },
+    /// A pointer moved by `index * stride` bytes, computed without wrapping. `index` is any integer.
+    Offset {
+        base: Box<Expr>,
+        index: Box<Expr>,
+        stride: i64,
+    },
+    /// The bytes from the second pointer to the first, as a `ptrdiff_t`.
+    Distance(Box<Expr>, Box<Expr>),
+    /// `condition ? then : otherwise`. Only the selected operand is evaluated.
+    Select {
+        condition: Box<Expr>,
+        then: Box<Expr>,
+        otherwise: Box<Expr>,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    ShiftLeft,
+    ShiftRight,
+    And,
+    Or,
+    Xor,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum FloatOperator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+impl Program {
+    pub fn function(&self, id: FunctionId) -> &Function {
+        &self.functions[id.0 as usize]
+    }
+
+    /// The variable that `id` names inside `function`.
+    pub fn variable<'a>(&'a self, function: &'a Function, id: VariableId) -> &'a Variable {
+        match id {
+            VariableId::Global(index) => &self.globals[index as usize],
+            VariableId::Local(index) => &function.locals[index as usize],
+        }
+    }
+}
+
+impl IntType {
+    pub const BOOL: Self = Self { bits: 1, signed: false };
+    pub const INT: Self = Self { bits: 32, signed: true };
+
+    pub fn min(self) -> Int {
+        if self.signed { -(Int::ONE << (self.bits as usize - 1)) } else { Int::ZERO }
+    }
+
+    pub fn max(self) -> Int {
+        (Int::ONE << (self.bits as usize - usize::from(self.signed))) - Int::ONE
+    }
+}
+
+impl Scalar {
+    /// The bytes that a value takes in memory.
+    pub fn size(self, model: DataModel) -> u64 {
+        match self {
+            Self::Int(int) => u64::from(int.bits).div_ceil(8),
+            Self::Float(FloatType::Single) => 4,
+            Self::Float(FloatType::Double) => 8,
+            Self::Float(FloatType::Other(size)) => size.into(),
+            Self::Pointer => model.pointer_size(),
+        }
+    }
+}

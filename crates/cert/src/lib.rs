@@ -1,0 +1,1 @@
+//! The certificate, its proof obligations and the checker.

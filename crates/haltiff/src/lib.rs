@@ -1,0 +1,1 @@
+//! A termination analyzer for C that says for exactly which inputs a program ends.

@@ -1,0 +1,24 @@
+//! Integer terms, the transition system and its interpreter.
+
+mod arithmetic;
+mod evaluate;
+mod execution;
+mod liveness;
+mod logic;
+mod range;
+mod rewrite;
+mod source;
+mod system;
+mod term;
+
+pub use dashu_int::IBig as Int;
+pub use evaluate::{Draws, Evaluator, State};
+pub use execution::{Draw, Event, Executable, Execution};
+pub use range::{Range, floor_div, gcd, magnitude, modulo};
+pub use rewrite::{Rewriter, subterms, variables};
+pub use source::{Assumption, Position, Site};
+pub use system::{
+    Choice, Edge, Hazard, Input, InputSource, Location, LocationId, LocationKind, Loop, Routine, System,
+    Variable,
+};
+pub use term::{Kind, Role, Term, Var};

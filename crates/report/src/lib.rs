@@ -1,0 +1,1 @@
+//! Text, JSON, witnesses and pictures of a result.

@@ -1,0 +1,1 @@
+//! Satisfiability of integer terms, answered by Z3.
