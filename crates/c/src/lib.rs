@@ -2,10 +2,12 @@
 
 mod error;
 pub mod graph;
+mod lower;
 mod options;
 mod source;
 
 pub use error::Error;
+pub use lower::{Detail, lower, lower_finer};
 pub use options::{DataModel, Integers, Options};
 pub use source::Source;
 
