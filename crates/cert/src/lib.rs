@@ -1,1 +1,15 @@
 //! The certificate, its proof obligations and the checker.
+//!
+//! Nothing here knows how a certificate was found. A verdict is a [`Proof`], and only [`check`] makes one.
+
+mod assumptions;
+mod certificate;
+mod obligations;
+mod proof;
+mod rejection;
+mod structure;
+
+pub use certificate::{Certificate, ClassId, Fate, Leaf, Member, Partition, Run, Tree};
+pub use obligations::{Obligation, Rule, check_partition, lowered, obligations};
+pub use proof::{Lasso, Proof, Verdict, check};
+pub use rejection::{Counterexample, Rejection};

@@ -208,3 +208,27 @@ impl Edge {
         Rewriter::new(self.updates.iter().copied())
     }
 }
+
+impl System {
+    /// The name of a state variable, choice or havoc, unique in the system.
+    pub fn name(&self, variable: Term) -> String {
+        match variable.as_var().map(|var| (var.role, var.index as usize)) {
+            Some((Role::State, index)) => self.variables[index].name.clone(),
+            Some((Role::Choice, index)) => self.choices[index].name.clone(),
+            Some((Role::Havoc, index)) => format!("havoc.{index}"),
+            Some((Role::Auxiliary, _)) | None => format!("{variable:?}"),
+        }
+    }
+
+    /// Where a location is, in words that start with "at".
+    pub fn describe(&self, location: LocationId) -> String {
+        let Location { kind, position, function, .. } = &self.locations[location];
+        match kind {
+            LocationKind::Entry => "at the entry".to_owned(),
+            LocationKind::End => "at the end".to_owned(),
+            LocationKind::Loop(_) => format!("at the loop on line {}", position.line),
+            LocationKind::Routine(_) => format!("at the entry of {function}"),
+            LocationKind::Junction | LocationKind::Unmodelled(_) => format!("at line {}", position.line),
+        }
+    }
+}

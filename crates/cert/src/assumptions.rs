@@ -1,0 +1,54 @@
+//! What a checked partition leans on.
+
+use std::collections::BTreeSet;
+
+use haltiff_ir::{Assumption, Role, System, Term, variables};
+use haltiff_smt::Solver;
+
+use crate::{Fate, Partition};
+
+/// The assumptions of the hazards that a state with this fate may meet, among those that `matters`.
+///
+/// States are taken to be within their C types: the first overflow of a run starts from such a state.
+pub(crate) fn leaned_on(
+    system: &System,
+    partition: &Partition,
+    fate: Fate,
+    matters: impl Fn(&Assumption) -> bool,
+    found: &mut BTreeSet<Assumption>,
+    solver: &mut Solver,
+) {
+    for (id, location) in
+        system.locations.iter().enumerate().filter(|(_, location)| !location.hazards.is_empty())
+    {
+        let region = partition.region(id, fate);
+        for hazard in &location.hazards {
+            if !matters(&hazard.assumption) || found.contains(&hazard.assumption) {
+                continue;
+            }
+            let state =
+                variables([hazard.condition, region]).into_iter().filter(|term| term.mentions(Role::State));
+            let declared = state.filter_map(|term| {
+                Some(term.within(&system.variables[term.as_var()?.index as usize].declared))
+            });
+            if !solver.refutes(&[region & Term::all(declared), hazard.condition]) {
+                found.insert(hazard.assumption.clone());
+            }
+        }
+    }
+}
+
+/// Whether a run that never ends can lean on it. One that says where a run ends cannot.
+pub(crate) fn concerns_divergence(assumption: &Assumption) -> bool {
+    match assumption {
+        Assumption::DivisionByZero
+        | Assumption::InvalidShift
+        | Assumption::InvalidAccess
+        | Assumption::Unreachable => false,
+        Assumption::SignedOverflow
+        | Assumption::EvaluationOrder
+        | Assumption::Volatile
+        | Assumption::InitialGlobals
+        | Assumption::External(_) => true,
+    }
+}

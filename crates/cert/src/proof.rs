@@ -1,0 +1,151 @@
+//! The checker, and the verdict that only it can make.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use haltiff_ir::{Assumption, Draw, Evaluator, Executable, Int, Position, System, Term};
+use haltiff_smt::{Effort, Solver};
+
+use crate::assumptions::{concerns_divergence, leaned_on};
+use crate::structure::check_claims;
+use crate::{Certificate, Fate, Obligation, Rejection, Rule, Run, check_partition};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Verdict {
+    True,
+    False,
+    Unknown,
+}
+
+/// A replayed run that repeats a state.
+#[derive(Debug, Clone)]
+pub struct Lasso {
+    pub stem: Vec<(Draw, Int)>,
+    pub cycle: Vec<(Draw, Int)>,
+    /// The loop heads that the cycle passes.
+    pub heads: Vec<Position>,
+    pub assumptions: Vec<Assumption>,
+}
+
+/// A certificate that has passed the checker.
+#[derive(Debug, Clone)]
+pub struct Proof {
+    system: Arc<System>,
+    certificate: Certificate,
+    obligations: Vec<Obligation>,
+    verdict: Verdict,
+    exact: bool,
+    lasso: Option<Lasso>,
+    assumptions: Vec<Assumption>,
+}
+
+/// Checks every claim of the certificate. `system` and `executable` must come from the same program.
+pub fn check(
+    system: &System,
+    executable: &dyn Executable,
+    certificate: Certificate,
+    solver: &mut Solver,
+) -> Result<Proof, Rejection> {
+    check_claims(system, &certificate)?;
+    let system = Arc::new(system.with_summaries(&certificate.summaries));
+    let partition = &certificate.partition;
+    let mut obligations = check_partition(&system, partition, solver)?;
+    let mut terminating = partition.region(System::ENTRY, Fate::Terminates);
+    let mut diverging = partition.region(System::ENTRY, Fate::Diverges);
+    let mut assumptions = BTreeSet::new();
+    let mut lasso: Option<Lasso> = None;
+    match &certificate.run {
+        None => {}
+        Some(Run::Ends | Run::Lasso { .. }) => {
+            let _ = (executable, &mut terminating, &mut lasso);
+            return Err(Rejection::Replay("not yet".to_owned()));
+        }
+    }
+    let followed = lasso.as_ref().map_or(Term::bool(false), |lasso| lasso.inputs(&system));
+    diverging = diverging | followed;
+
+    for violation in [certificate.terminates & !terminating, certificate.diverges & !diverging] {
+        if !violation.is_false() {
+            let claim = Obligation { rule: Rule::Claim, location: System::ENTRY, violation };
+            claim.discharge(&system, partition, solver)?;
+            obligations.push(claim);
+        }
+    }
+    let mut input = certificate.diverging_input.as_ref().map(|values| Evaluator::new(values, &[]));
+    let verdict = match &mut input {
+        Some(input) if !input.clone().holds(certificate.diverges) => {
+            return Err(Rejection::InputDoesNotDiverge);
+        }
+        Some(input) if input.clone().holds(terminating) => return Err(Rejection::Contradiction),
+        Some(_) => Verdict::False,
+        None if solver.refutes(&[!certificate.terminates]) => Verdict::True,
+        None => Verdict::Unknown,
+    };
+    let undecided = !certificate.terminates & !certificate.diverges;
+    let exact = verdict == Verdict::True || (verdict == Verdict::False && solver.refutes(&[undecided]));
+    if exact && !undecided.is_false() {
+        obligations.push(Obligation { rule: Rule::Claim, location: System::ENTRY, violation: undecided });
+    }
+
+    // Naming an assumption too many is safe, so these queries need not be hard ones.
+    let effort = std::mem::replace(&mut solver.effort, Effort::GUESS);
+    let lasso = lasso.filter(|_| input.is_some_and(|mut input| input.holds(followed)));
+    assumptions.extend(lasso.iter().flat_map(|lasso| lasso.assumptions.iter().cloned()));
+    if !certificate.terminates.is_false() {
+        leaned_on(&system, partition, Fate::Terminates, |_| true, &mut assumptions, solver);
+    }
+    // A replayed lasso itself tells whether the diverging run stays in range.
+    let matters = |kind: &Assumption| {
+        concerns_divergence(kind) && (lasso.is_none() || *kind != Assumption::SignedOverflow)
+    };
+    leaned_on(&system, partition, Fate::Diverges, matters, &mut assumptions, solver);
+    solver.effort = effort;
+    let assumptions = assumptions.into_iter().collect();
+    Ok(Proof { system, certificate, obligations, verdict, exact, lasso, assumptions })
+}
+
+impl Lasso {
+    /// Holds of the inputs that the run reads the same values from.
+    pub fn inputs(&self, system: &System) -> Term {
+        let drawn = |input: &haltiff_ir::Input| {
+            let (_, value) = self.stem.iter().chain(&self.cycle).find(|(draw, _)| draw.site == input.site)?;
+            Some(input.term.equals(Term::int(value.clone())))
+        };
+        Term::all(system.inputs.iter().filter_map(drawn))
+    }
+}
+
+impl Proof {
+    pub fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    /// Whether every input is decided.
+    pub fn is_exact(&self) -> bool {
+        self.exact
+    }
+
+    /// The checked claims: the precondition, the diverging input and the partition.
+    pub fn certificate(&self) -> &Certificate {
+        &self.certificate
+    }
+
+    /// The system that was checked, with the summaries filled in.
+    pub fn system(&self) -> &System {
+        &self.system
+    }
+
+    /// What the solver has confirmed.
+    pub fn obligations(&self) -> &[Obligation] {
+        &self.obligations
+    }
+
+    /// The run from the diverging input, if it is known to repeat a state.
+    pub fn lasso(&self) -> Option<&Lasso> {
+        self.lasso.as_ref()
+    }
+
+    pub fn assumptions(&self) -> &[Assumption] {
+        &self.assumptions
+    }
+}
