@@ -1,0 +1,136 @@
+//! `haltiff bench`: runs tools on task sets and scores them.
+
+use std::error::Error;
+use std::io::{self, Write};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use haltiff_bench::{Benchmark, Limits, Settings, ToolRequest};
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+/// What a shell reports for a command that Ctrl-C has ended.
+const INTERRUPTED: u8 = 130;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// .set files, task .yml files, folders, and .c or .i files
+    #[arg(value_name = "SET-OR-TASK", required_unless_present = "supervise")]
+    tasks: Vec<PathBuf>,
+
+    /// Folder for the results; the same command resumes an interrupted benchmark
+    #[arg(long, value_name = "DIR", required_unless_present = "supervise")]
+    out: Option<PathBuf>,
+
+    /// haltiff, ultimate or cpachecker; a suffix, as in haltiff-old, allows a second of a kind
+    #[arg(long = "tool", value_name = "NAME[=PATH]", default_value = "haltiff")]
+    tools: Vec<String>,
+
+    /// Add one argument to a tool's command line
+    #[arg(long = "tool-option", value_name = "NAME=ARGUMENT", value_parser = tool_option)]
+    tool_options: Vec<(String, String)>,
+
+    /// Runs at a time
+    #[arg(long, short, value_name = "N", default_value = "1")]
+    jobs: NonZeroUsize,
+
+    /// CPU time and wall time for each run
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    timeout: f64,
+
+    /// Memory for each run
+    #[arg(long, value_name = "MB", default_value = "4096", value_parser = clap::value_parser!(u64).range(1..))]
+    memory_limit: u64,
+
+    /// Merge results from elsewhere: BenchExec's XML, or a table of file, tool, verdict and seconds
+    #[arg(long = "import", value_name = "FILE")]
+    imports: Vec<PathBuf>,
+
+    /// List what changed since the benchmark in this folder, which may be --out itself
+    #[arg(long, value_name = "DIR")]
+    baseline: Option<PathBuf>,
+
+    /// Options for haltiff
+    #[arg(last = true, value_name = "OPTIONS")]
+    options: Vec<String>,
+
+    /// How the benchmark calls itself for each run
+    #[arg(long, hide = true, value_name = "JOB")]
+    supervise: Option<String>,
+}
+
+fn tool_option(text: &str) -> Result<(String, String), &'static str> {
+    let (name, argument) = text.split_once('=').ok_or("expected NAME=ARGUMENT")?;
+    Ok((name.into(), argument.into()))
+}
+
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    let seconds = text.parse::<f64>().ok().filter(|seconds| seconds.is_finite() && *seconds > 0.0);
+    seconds.ok_or("expected a positive number")
+}
+
+impl Arguments {
+    fn tool_requests(&self) -> Result<Vec<ToolRequest>, String> {
+        let mut requests = Vec::new();
+        for tool in &self.tools {
+            let (name, path) =
+                tool.split_once('=').map_or((tool.as_str(), None), |(name, path)| (name, Some(path)));
+            let mut request =
+                ToolRequest { name: name.into(), path: path.map(PathBuf::from), options: Vec::new() };
+            if request.is_haltiff() {
+                request.options.clone_from(&self.options);
+            }
+            requests.push(request);
+        }
+        if !self.options.is_empty() && !requests.iter().any(ToolRequest::is_haltiff) {
+            return Err("the options after -- are for haltiff; use --tool-option for another tool".into());
+        }
+        for (name, argument) in &self.tool_options {
+            let request = requests.iter_mut().find(|request| request.name == *name);
+            request
+                .ok_or_else(|| format!("--tool-option: there is no --tool {name}"))?
+                .options
+                .push(argument.clone());
+        }
+        Ok(requests)
+    }
+}
+
+pub fn run(arguments: Arguments) -> Result<ExitCode, Box<dyn Error>> {
+    if let Some(job) = &arguments.supervise {
+        haltiff_bench::supervise(job, io::stdout())?;
+        return Ok(ExitCode::SUCCESS);
+    }
+    let tools = arguments.tool_requests()?;
+    let out = arguments.out.ok_or("--out is required")?;
+    let benchmark = Benchmark::prepare(Settings {
+        tasks: arguments.tasks,
+        tools,
+        limits: Limits { seconds: arguments.timeout, megabytes: arguments.memory_limit },
+        jobs: arguments.jobs.get(),
+        out: out.clone(),
+        imports: arguments.imports,
+        baseline: arguments.baseline,
+        supervisor_arguments: vec!["bench".into(), "--supervise".into()],
+    })?;
+    for note in benchmark.notes() {
+        eprintln!("note: {note}");
+    }
+
+    let interrupted = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register(signal, Arc::clone(&interrupted))?;
+    }
+    let report = benchmark.run(&interrupted)?;
+    match writeln!(io::stdout(), "{}Tables and plots: {}", report.summary, out.join("index.html").display()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => return Err(error.into()),
+        _ => {}
+    }
+    if report.remaining > 0 {
+        eprintln!("interrupted with {} runs to do; the same command resumes", report.remaining);
+        return Ok(ExitCode::from(INTERRUPTED));
+    }
+    Ok(if report.wrong > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+}
