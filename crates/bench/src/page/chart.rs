@@ -11,7 +11,7 @@ const BOTTOM: f64 = 52.0;
 const SHORTEST_SECONDS: f64 = 0.001;
 
 /// The room kept beyond the last tick for the runs that have no time, as a share of the axis.
-const UNSOLVED_SHARE: f64 = 0.1;
+const UNSOLVED_SHARE: f64 = 0.13;
 
 #[derive(Clone)]
 pub struct Axis {

@@ -67,7 +67,7 @@ fn scatter(ours: &Series, theirs: &Series) -> String {
     // On one machine both axes are alike, so that the diagonal means equal time.
     let axis = |own: &Series, other: &Series| {
         let rows = own.rows.iter().chain(other.rows.iter().filter(|_| same_machine));
-        Axis::seconds(&format!("{} (s)", own.label), rows.filter_map(|row| time(row))).with_unsolved()
+        Axis::seconds(&format!("{}, seconds", own.label), rows.filter_map(|row| time(row))).with_unsolved()
     };
     let chart = Chart { width: 400.0, height: 378.0, x: axis(ours, theirs), y: axis(theirs, ours) };
 

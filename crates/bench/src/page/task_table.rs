@@ -47,7 +47,8 @@ pub fn render(series: &[Series], sets: &[&str]) -> String {
         tasks.entry(&row.task).or_default().push(row);
     }
     let mut tasks: Vec<Vec<&Row>> = tasks.into_values().collect();
-    tasks.sort_by_key(|rows| Concern::of(rows));
+    let wrong_here = |row: &&Row| row.status == Status::Wrong && row.imported.is_none();
+    tasks.sort_by_key(|rows| (Concern::of(rows), !rows.iter().any(wrong_here)));
 
     let titles = ["task", "expected", "haltiff's precondition"].into_iter();
     let headings: String = (titles.chain(series.iter().map(|series| series.label.as_str())))

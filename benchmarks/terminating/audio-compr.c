@@ -1,0 +1,9 @@
+// paper/audio-compr.c on its terminating inputs. Written by scripts/make-tasks from expected.tsv.
+extern int __VERIFIER_nondet_int(void);
+
+int main(void) {
+  int x = __VERIFIER_nondet_int();
+  if (!(x != 0)) return 0;
+  while (0 <= x && x < 1073741824) x *= 2;
+  return 0;
+}

@@ -1,0 +1,12 @@
+// paper/conic.c on its terminating inputs. Written by scripts/make-tasks from expected.tsv.
+extern int __VERIFIER_nondet_int(void);
+
+int main(void) {
+  int x = __VERIFIER_nondet_int();
+  int y = __VERIFIER_nondet_int();
+  if (!(x < 0 || y <= -x || x <= y)) return 0;
+  while (x >= 0) {
+    if (y <= -x || x <= y) x--;
+  }
+  return 0;
+}

@@ -1,0 +1,1 @@
+"""BenchExec finds a tool-info module of its users only inside a package."""
