@@ -3,11 +3,13 @@
 mod error;
 pub mod graph;
 mod lower;
+mod machine;
 mod options;
 mod source;
 
 pub use error::Error;
 pub use lower::{Detail, lower, lower_finer};
+pub use machine::Machine;
 pub use options::{DataModel, Integers, Options};
 pub use source::Source;
 

@@ -11,22 +11,48 @@ pub trait Executable: Sync {
     fn constants(&self) -> Vec<Int>;
 }
 
-/// One run. Its future depends on its [`Execution::snapshot`] and the values supplied, and on nothing else.
+/// One run. A value that is not modelled is *unknown*, and stands for every value that it might have.
 pub trait Execution<'program> {
     /// Runs to the next event, and takes one unit of fuel for each instruction.
+    /// A draw or a branch that has not been answered is reported again.
     fn advance(&mut self, fuel: &mut u64) -> Event;
 
-    /// Answers the pending [`Event::Draw`] with a value in its range.
-    fn supply(&mut self, value: &Int);
+    /// Answers the pending [`Event::Draw`] with a value in its range, or leaves the value unknown.
+    fn supply(&mut self, value: Option<&Int>);
+
+    /// Answers the pending [`Event::Branch`].
+    fn take_branch(&mut self, holds: bool);
 
     fn fork(&self) -> Box<dyn Execution<'program> + 'program>;
 
-    /// The whole state at an [`Event::Head`]. Equal snapshots mean that the steps between them can be
-    /// repeated for ever.
-    fn snapshot(&self) -> Vec<u8>;
+    /// The state at a head, a draw or a branch. After equal snapshots at events of one kind, equal answers
+    /// lead to the same events; without [`View::callers`], only until the innermost call returns.
+    fn snapshot(&self, view: View) -> Vec<u8>;
+
+    /// A number for the innermost active call, which no other call of this run has.
+    fn innermost_call(&self) -> u64;
+
+    /// Whether a call of this run has not yet returned.
+    fn is_active(&self, call: u64) -> bool;
 
     /// What the run has leaned on so far.
     fn assumptions(&self) -> Vec<Assumption>;
+}
+
+/// What a snapshot shows.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct View {
+    /// The calls that wait for the innermost one.
+    pub callers: bool,
+    /// The values that no event depends on, but that may make signed arithmetic overflow.
+    pub overflow: bool,
+}
+
+impl View {
+    /// All that the rest of the run depends on.
+    pub const RUN: Self = Self { callers: true, overflow: false };
+    /// All that the rest of the innermost call depends on.
+    pub const CALL: Self = Self { callers: false, overflow: false };
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -34,6 +60,8 @@ pub enum Event {
     /// The run is at a loop head or enters a recursive function. Every endless run does so for ever.
     Head(Position),
     Draw(Draw),
+    /// A branch depends on an unknown value. The program may be able to go only one of the two ways.
+    Branch,
     Ended,
     /// The run needs something that is not modelled, and proves nothing.
     Stuck(String),
@@ -42,6 +70,7 @@ pub enum Event {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Draw {
+    /// Deep in a recursion, the innermost calls are left out.
     pub site: Site,
     /// A float is drawn as its bit pattern.
     pub range: Range,

@@ -1,0 +1,156 @@
+//! The blocks of a run, and their lives.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use super::bytes::{Byte, Contents, Fragment, Whole};
+use super::run::Pause;
+use super::value::Value;
+
+const SLOT_BITS: u32 = 22;
+/// Limits the memory of one run to about 400 MB. A block weighs as much as some bytes more than it holds.
+const MAX_WEIGHT: u64 = 32 << 20;
+const BLOCK_WEIGHT: u64 = 40;
+/// No block lies this near to address 0, on either side.
+pub const NULL_PAGE: i128 = 4096;
+
+/// A slot, and above it the number of blocks that the slot has held before. No two blocks of a run share one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct BlockKey(pub u32);
+
+impl BlockKey {
+    fn slot(self) -> usize {
+        (self.0 % (1 << SLOT_BITS)) as usize
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Owner {
+    Global,
+    Heap,
+    /// The call with so many callers.
+    Call(u32),
+}
+
+#[derive(Clone)]
+pub struct Block {
+    pub owner: Owner,
+    pub read_only: bool,
+    /// A local outside its scope, which will have the same address when the scope is entered again.
+    pub retired: bool,
+    /// The points of the site of its fresh bytes.
+    pub origin: Vec<u32>,
+    pub contents: Contents,
+}
+
+impl Block {
+    pub fn new(owner: Owner, size: u64, background: Byte) -> Self {
+        let contents = Contents::uniform(size, background);
+        Self { owner, read_only: false, retired: false, origin: Vec::new(), contents }
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Memory {
+    slots: Vec<Option<(BlockKey, Rc<Block>)>>,
+    unused: Vec<BlockKey>,
+    weight: u64,
+    /// The blocks that functions without a body may have pointers to.
+    pub escaped: BTreeSet<BlockKey>,
+}
+
+impl Memory {
+    pub fn allocate(&mut self, block: Block) -> Result<BlockKey, Pause> {
+        self.weight += BLOCK_WEIGHT;
+        if self.weight > MAX_WEIGHT || self.slots.len() >= 1 << SLOT_BITS {
+            return Err(Pause::TOO_LARGE);
+        }
+        let key = self.unused.pop().unwrap_or_else(|| {
+            self.slots.push(None);
+            BlockKey(self.slots.len() as u32 - 1)
+        });
+        self.slots[key.slot()] = Some((key, Rc::new(block)));
+        Ok(key)
+    }
+
+    pub fn release(&mut self, key: BlockKey) {
+        if let Some((_, block)) = self.slots[key.slot()].take_if(|held| held.0 == key) {
+            self.weight -= BLOCK_WEIGHT + block.contents.weight();
+            self.unused.extend(key.0.checked_add(1 << SLOT_BITS).map(BlockKey));
+            self.escaped.remove(&key);
+        }
+    }
+
+    /// The block, unless it has been released.
+    #[inline]
+    pub fn block(&self, key: BlockKey) -> Option<&Block> {
+        self.slots[key.slot()].as_ref().filter(|held| held.0 == key).map(|held| &*held.1)
+    }
+
+    /// Changes a block, unless it has been released.
+    #[inline]
+    pub fn update(&mut self, key: BlockKey, change: impl FnOnce(&mut Block)) -> Result<(), Pause> {
+        if let Some((_, block)) = self.slots[key.slot()].as_mut().filter(|held| held.0 == key) {
+            let block = Rc::make_mut(block);
+            self.weight -= block.contents.weight();
+            change(block);
+            self.weight += block.contents.weight();
+        }
+        if self.weight > MAX_WEIGHT { Err(Pause::TOO_LARGE) } else { Ok(()) }
+    }
+
+    /// Finds the `size` bytes at an address, which must lie in a live block.
+    #[inline]
+    pub fn locate(&self, address: Value, size: u64) -> Result<(BlockKey, u64, &Block), Pause> {
+        match address {
+            Value::Address(key, offset) => {
+                let block = self.block(key).filter(|block| !block.retired).ok_or(Pause::InvalidAccess)?;
+                let offset = u64::try_from(offset).map_err(|_| Pause::InvalidAccess)?;
+                let inside = offset.checked_add(size).is_some_and(|end| end <= block.contents.size);
+                if inside { Ok((key, offset, block)) } else { Err(Pause::InvalidAccess) }
+            }
+            Value::Int(address) if (0..NULL_PAGE).contains(&address) => Err(Pause::InvalidAccess),
+            Value::Int(_) | Value::Function(_) => Err(Pause::Stuck("an access outside the program's objects")),
+            Value::Float(_) | Value::Fragment(_) | Value::Unknown | Value::Uninitialised(_) => {
+                Err(Pause::Stuck("an access through an unknown pointer"))
+            }
+        }
+    }
+
+    /// Lets foreign code keep the pointers, and write to all that the pointers it has kept can reach.
+    /// Returns a measure of the work.
+    pub fn clobber(&mut self, pointers: &[Value]) -> Result<u64, Pause> {
+        let mut pending: Vec<BlockKey> = std::mem::take(&mut self.escaped).into_iter().collect();
+        // An unknown value may be an address that arithmetic has disguised.
+        let mut anywhere = false;
+        for pointer in pointers {
+            match pointer {
+                Value::Address(key, _) => pending.push(*key),
+                Value::Int(_) | Value::Float(_) | Value::Function(_) => {}
+                Value::Fragment(_) | Value::Unknown | Value::Uninitialised(_) => anywhere = true,
+            }
+        }
+        let mut reached = BTreeSet::new();
+        while let Some(key) = pending.pop() {
+            let Some(block) = self.block(key).filter(|_| reached.insert(key)) else { continue };
+            for byte in block.contents.written() {
+                anywhere |= *byte == Byte::Unknown;
+                if let Byte::Fragment(Fragment { whole: Whole::Address, payload: [key, _], .. }) = byte {
+                    pending.push(BlockKey(*key));
+                }
+            }
+        }
+        if anywhere {
+            reached.extend(self.slots.iter().flatten().map(|held| held.0));
+        }
+        for key in &reached {
+            self.update(*key, |block| {
+                if !block.read_only {
+                    block.contents = Contents::uniform(block.contents.size, Byte::Unknown);
+                }
+            })?;
+        }
+        self.escaped = reached;
+        Ok(self.escaped.len() as u64)
+    }
+}
