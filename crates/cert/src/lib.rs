@@ -7,9 +7,11 @@ mod certificate;
 mod obligations;
 mod proof;
 mod rejection;
+mod replay;
 mod structure;
 
 pub use certificate::{Certificate, ClassId, Fate, Leaf, Member, Partition, Run, Tree};
 pub use obligations::{Obligation, Rule, check_partition, lowered, obligations};
 pub use proof::{Lasso, Proof, Verdict, check};
 pub use rejection::{Counterexample, Rejection};
+pub use replay::{Exploration, Leg, ReplayError, replay_all, replay_lasso};

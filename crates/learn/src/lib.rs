@@ -2,6 +2,7 @@
 //!
 //! Nothing here is trusted. It guesses certificates, and reports only what the checker has accepted.
 
+pub mod runs;
 mod schedule;
 
 use std::time::Duration;

@@ -7,8 +7,7 @@ use super::memory::{Block, BlockKey, Owner};
 use super::run::{Pause, Receiver, Run};
 use super::value::Value;
 use crate::graph::{
-    Action, Callee, DrawOrigin, Expr, FloatType, FunctionId, Instruction, Region, Scalar, Storage,
-    VariableId,
+    Action, Callee, DrawOrigin, Expr, FloatType, FunctionId, Instruction, Region, Scalar, Storage, VariableId,
 };
 
 const MAX_SCALAR_SIZE: usize = 16;
@@ -55,8 +54,10 @@ impl Run<'_> {
             Action::Fill { to, byte, size } => self.fill(to, byte, size)?,
             Action::Allocate { target, size, region, zeroed } => {
                 let owner = if *region == Region::Heap { Owner::Heap } else { self.owner() };
-                let block = Block::new(owner, self.size(size)?, if *zeroed { Byte::Known(0) } else { Byte::Fresh });
-                let address = self.allocate(Block { origin: self.site_points(instruction.point), ..block })?;
+                let block =
+                    Block::new(owner, self.size(size)?, if *zeroed { Byte::Known(0) } else { Byte::Fresh });
+                let address =
+                    self.allocate(Block { origin: self.site_points(instruction.point), ..block })?;
                 self.set(*target, address);
             }
             Action::Free { address } => self.free(address)?,
@@ -65,7 +66,9 @@ impl Run<'_> {
                 let size = self.memory.locate(address, 0)?.2.contents.size;
                 self.set(*target, Value::Int(size.into()));
             }
-            Action::Call { callee: Callee::Direct(callee), arguments, .. } => return self.call(*callee, arguments),
+            Action::Call { callee: Callee::Direct(callee), arguments, .. } => {
+                return self.call(*callee, arguments);
+            }
             Action::Call { callee: Callee::Indirect(pointer), arguments, target } => {
                 let callee = self.resolve(pointer, arguments, *target)?;
                 return self.call(callee, arguments);
@@ -194,14 +197,24 @@ impl Run<'_> {
     }
 
     /// The callee of an indirect call.
-    fn resolve(&mut self, pointer: &Expr, arguments: &[Expr], target: Option<VariableId>) -> Result<FunctionId, Pause> {
+    fn resolve(
+        &mut self,
+        pointer: &Expr,
+        arguments: &[Expr],
+        target: Option<VariableId>,
+    ) -> Result<FunctionId, Pause> {
         let pointer = self.operand(pointer)?;
         let Value::Function(id) = pointer else {
             let is_null = pointer == Value::Int(0);
-            return Err(if is_null { Pause::InvalidAccess } else { Pause::Stuck("a call of an unknown function") });
+            return Err(if is_null {
+                Pause::InvalidAccess
+            } else {
+                Pause::Stuck("a call of an unknown function")
+            });
         };
         let callee = self.program.function(id);
-        let expected = callee.parameters.iter().map(|parameter| self.program.variable(callee, *parameter).storage);
+        let expected =
+            callee.parameters.iter().map(|parameter| self.program.variable(callee, *parameter).storage);
         let matches = expected.eq(arguments.iter().map(|argument| Storage::Register(self.type_of(argument))))
             && target.is_none_or(|target| callee.returns == Some(self.register_type(target)));
         if matches { Ok(id) } else { Err(Pause::Stuck("a call through a pointer of another type")) }

@@ -50,7 +50,9 @@ pub fn encode(value: Value, scalar: Scalar, bytes: &mut [Byte]) {
         (Value::Float(value), Scalar::Float(float)) if value.is_nan() => {
             split(Whole::NotANumber(float), [0, 0], bytes);
         }
-        (Value::Float(value), Scalar::Float(FloatType::Single)) => spell((value as f32).to_bits().into(), bytes),
+        (Value::Float(value), Scalar::Float(FloatType::Single)) => {
+            spell((value as f32).to_bits().into(), bytes)
+        }
         (Value::Float(value), Scalar::Float(FloatType::Double)) => spell(value.to_bits().into(), bytes),
         (Value::Address(block, offset), _) => match i32::try_from(offset) {
             Ok(offset) => split(Whole::Address, [block.0, offset.cast_unsigned()], bytes),
@@ -69,7 +71,10 @@ fn spell(bits: u128, bytes: &mut [Byte]) {
 }
 
 fn split(whole: Whole, payload: [u32; 2], bytes: &mut [Byte]) {
-    bytes.iter_mut().zip(0..).for_each(|(byte, index)| *byte = Byte::Fragment(Fragment { index, whole, payload }));
+    bytes
+        .iter_mut()
+        .zip(0..)
+        .for_each(|(byte, index)| *byte = Byte::Fragment(Fragment { index, whole, payload }));
 }
 
 pub fn decode(bytes: &[Byte], scalar: Scalar, model: DataModel) -> Value {
@@ -90,8 +95,10 @@ pub fn decode(bytes: &[Byte], scalar: Scalar, model: DataModel) -> Value {
 }
 
 fn join(first: Fragment, bytes: &[Byte], scalar: Scalar, model: DataModel) -> Value {
-    let intact = bytes.iter().zip(0..).all(|(byte, index)| *byte == Byte::Fragment(Fragment { index, ..first }));
-    let holds_pointer = intact && bytes.len() as u64 == model.pointer_size() && !matches!(scalar, Scalar::Float(_));
+    let intact =
+        bytes.iter().zip(0..).all(|(byte, index)| *byte == Byte::Fragment(Fragment { index, ..first }));
+    let holds_pointer =
+        intact && bytes.len() as u64 == model.pointer_size() && !matches!(scalar, Scalar::Float(_));
     let [low, high] = first.payload;
     match first.whole {
         Whole::Address if holds_pointer => Value::Address(BlockKey(low), high.cast_signed().into()),

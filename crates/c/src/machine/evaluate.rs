@@ -36,7 +36,8 @@ impl Run<'_> {
             Expr::Null => Value::Int(0),
             Expr::Address(variable) => self.register(*variable),
             Expr::Function(function) => Value::Function(*function),
-            Expr::Arithmetic(operator, int, left, right) => match (self.evaluate(left), self.evaluate(right)) {
+            Expr::Arithmetic(operator, int, left, right) => match (self.evaluate(left), self.evaluate(right))
+            {
                 (Value::Int(left), Value::Int(right)) => self.arithmetic(*operator, *int, left, right),
                 (left, right) => self.address_arithmetic(*operator, *int, left, right),
             },
@@ -56,7 +57,9 @@ impl Run<'_> {
             },
             Expr::Distance(to, from) => {
                 let distance = distance(self.evaluate(to), self.evaluate(from));
-                distance.filter(|bytes| fits(*bytes, self.pointer_sized(true))).map_or(Value::Unknown, Value::Int)
+                distance
+                    .filter(|bytes| fits(*bytes, self.pointer_sized(true)))
+                    .map_or(Value::Unknown, Value::Int)
             }
             Expr::Select { condition, then, otherwise } => match self.holds(condition) {
                 Some(holds) => self.evaluate(if holds { then } else { otherwise }),
@@ -103,7 +106,8 @@ impl Run<'_> {
     #[inline(always)]
     fn arithmetic(&mut self, operator: Operator, int: IntType, left: i128, right: i128) -> Value {
         if self.program.integers.wraps(int) {
-            return value::modular(operator, left, right).map_or(Value::Unknown, |bits| Value::wrapped(bits, int));
+            return value::modular(operator, left, right)
+                .map_or(Value::Unknown, |bits| Value::wrapped(bits, int));
         }
         let result = value::exact(operator, left, right);
         if self.program.integers == Integers::C && !result.is_some_and(|result| fits(result, int)) {
@@ -151,7 +155,9 @@ impl Run<'_> {
             Value::Address(block, offset) => sum(offset.into())
                 .and_then(|offset| offset.try_into().ok())
                 .map_or(Value::Unknown, |offset| Value::Address(block, offset)),
-            Value::Int(start) => sum(start).map_or(Value::Unknown, |end| Value::wrapped(end, self.pointer_sized(false))),
+            Value::Int(start) => {
+                sum(start).map_or(Value::Unknown, |end| Value::wrapped(end, self.pointer_sized(false)))
+            }
             _ => Value::Unknown,
         }
     }
@@ -187,13 +193,12 @@ impl Run<'_> {
                 // String literals may share their bytes.
                 (!a.read_only || !b.read_only).then_some(false)
             }
-            (Value::Address(..), Value::Address(..)) => {
-                distance(left, right).filter(|bytes| fits(*bytes, self.pointer_sized(true))).map(|bytes| bytes == 0)
-            }
+            (Value::Address(..), Value::Address(..)) => distance(left, right)
+                .filter(|bytes| fits(*bytes, self.pointer_sized(true)))
+                .map(|bytes| bytes == 0),
             (Value::Function(a), Value::Function(b)) => Some(a == b),
-            (Value::Address(block, offset), Value::Int(0)) | (Value::Int(0), Value::Address(block, offset)) => {
-                self.is_near(block, offset).then_some(false)
-            }
+            (Value::Address(block, offset), Value::Int(0))
+            | (Value::Int(0), Value::Address(block, offset)) => self.is_near(block, offset).then_some(false),
             (Value::Function(_), Value::Int(0)) | (Value::Int(0), Value::Function(_)) => Some(false),
             _ => None,
         }

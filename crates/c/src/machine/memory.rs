@@ -110,7 +110,9 @@ impl Memory {
                 if inside { Ok((key, offset, block)) } else { Err(Pause::InvalidAccess) }
             }
             Value::Int(address) if (0..NULL_PAGE).contains(&address) => Err(Pause::InvalidAccess),
-            Value::Int(_) | Value::Function(_) => Err(Pause::Stuck("an access outside the program's objects")),
+            Value::Int(_) | Value::Function(_) => {
+                Err(Pause::Stuck("an access outside the program's objects"))
+            }
             Value::Float(_) | Value::Fragment(_) | Value::Unknown | Value::Uninitialised(_) => {
                 Err(Pause::Stuck("an access through an unknown pointer"))
             }

@@ -72,7 +72,12 @@ pub fn successors(exit: &Exit) -> impl Iterator<Item = usize> {
 pub fn each_part(expr: &Expr, visit: &mut dyn FnMut(&Expr)) {
     visit(expr);
     match expr {
-        Expr::Int(..) | Expr::Float(..) | Expr::Null | Expr::Read(_) | Expr::Address(_) | Expr::Function(_) => {}
+        Expr::Int(..)
+        | Expr::Float(..)
+        | Expr::Null
+        | Expr::Read(_)
+        | Expr::Address(_)
+        | Expr::Function(_) => {}
         Expr::Convert { value, .. } => each_part(value, visit),
         Expr::Arithmetic(_, _, left, right)
         | Expr::FloatArithmetic(_, _, left, right)

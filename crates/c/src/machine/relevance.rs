@@ -38,7 +38,8 @@ impl Relevance {
             count += 1 + function.locals.len();
         }
         let mut relevance = Self { result_nodes, influences: vec![Influence::Nothing; count] };
-        let mut flow = Flow { program, nodes: &relevance, sources: vec![Vec::new(); count], roots: Vec::new() };
+        let mut flow =
+            Flow { program, nodes: &relevance, sources: vec![Vec::new(); count], roots: Vec::new() };
         (0..program.functions.len() as u32).for_each(|index| flow.add_function(FunctionId(index)));
         let Flow { sources, mut roots, .. } = flow;
         roots.extend(address_taken.iter().map(|function| (Influence::Course, relevance.result(*function))));

@@ -8,7 +8,9 @@ use super::bytes::Byte;
 use super::memory::{Block, BlockKey, Memory, Owner};
 use super::value::Value;
 use super::{Machine, Plan, operands};
-use crate::graph::{self, BlockId, Exit, Expr, Function, FunctionId, IntType, Program, Scalar, Storage, VariableId};
+use crate::graph::{
+    self, BlockId, Exit, Expr, Function, FunctionId, IntType, Program, Scalar, Storage, VariableId,
+};
 
 /// Limits the stack of one run to about 300 MB.
 const MAX_REGISTERS: usize = 6 << 20;
