@@ -2,21 +2,10 @@
 
 mod cli;
 
-use std::process::ExitCode;
-
 use clap::Parser;
 
-#[derive(Parser)]
-#[command(name = "haltiff", version)]
-enum Command {
-    /// Run tools on task sets and score them
-    Bench(cli::bench::Arguments),
-}
-
-fn main() -> ExitCode {
-    let Command::Bench(arguments) = Command::parse();
-    cli::bench::run(arguments).unwrap_or_else(|error| {
-        eprintln!("error: {error}");
-        ExitCode::from(2)
-    })
+fn main() {
+    let status = cli::Arguments::parse().run();
+    // Z3 may still be at work on another thread, so its static destructors must not run. It saves time too.
+    signal_hook::low_level::exit(status.into())
 }

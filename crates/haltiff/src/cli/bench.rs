@@ -4,12 +4,14 @@ use std::error::Error;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
 use haltiff_bench::{Benchmark, Limits, Settings, ToolRequest};
 use signal_hook::consts::{SIGINT, SIGTERM};
+
+use super::options::positive_seconds;
 
 /// What a shell reports for a command that Ctrl-C has ended.
 const INTERRUPTED: u8 = 130;
@@ -37,8 +39,8 @@ pub struct Arguments {
     jobs: NonZeroUsize,
 
     /// CPU time and wall time for each run
-    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
-    timeout: f64,
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = positive_seconds)]
+    timeout: Duration,
 
     /// Memory for each run
     #[arg(long, value_name = "MB", default_value = "4096", value_parser = clap::value_parser!(u64).range(1..))]
@@ -64,11 +66,6 @@ pub struct Arguments {
 fn tool_option(text: &str) -> Result<(String, String), &'static str> {
     let (name, argument) = text.split_once('=').ok_or("expected NAME=ARGUMENT")?;
     Ok((name.into(), argument.into()))
-}
-
-fn seconds(text: &str) -> Result<f64, &'static str> {
-    let seconds = text.parse::<f64>().ok().filter(|seconds| seconds.is_finite() && *seconds > 0.0);
-    seconds.ok_or("expected a positive number")
 }
 
 impl Arguments {
@@ -98,17 +95,18 @@ impl Arguments {
     }
 }
 
-pub fn run(arguments: Arguments) -> Result<ExitCode, Box<dyn Error>> {
+pub fn run(arguments: Arguments) -> Result<u8, Box<dyn Error>> {
     if let Some(job) = &arguments.supervise {
         haltiff_bench::supervise(job, io::stdout())?;
-        return Ok(ExitCode::SUCCESS);
+        io::stdout().flush()?;
+        return Ok(0);
     }
     let tools = arguments.tool_requests()?;
     let out = arguments.out.ok_or("--out is required")?;
     let benchmark = Benchmark::prepare(Settings {
         tasks: arguments.tasks,
         tools,
-        limits: Limits { seconds: arguments.timeout, megabytes: arguments.memory_limit },
+        limits: Limits { seconds: arguments.timeout.as_secs_f64(), megabytes: arguments.memory_limit },
         jobs: arguments.jobs.get(),
         out: out.clone(),
         imports: arguments.imports,
@@ -130,7 +128,7 @@ pub fn run(arguments: Arguments) -> Result<ExitCode, Box<dyn Error>> {
     }
     if report.remaining > 0 {
         eprintln!("interrupted with {} runs to do; the same command resumes", report.remaining);
-        return Ok(ExitCode::from(INTERRUPTED));
+        return Ok(INTERRUPTED);
     }
-    Ok(if report.wrong > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+    Ok(if report.wrong > 0 { super::FAILURE } else { 0 })
 }

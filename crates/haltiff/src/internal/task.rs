@@ -1,0 +1,93 @@
+//! One analysis: read, lower and learn, under the watchdog.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use haltiff_c::{Detail, Error, Machine, Options, Source};
+use haltiff_cert::Verdict;
+use haltiff_learn::{Ending, Finding, Learner, Problem, Progress, Settings, learn};
+use haltiff_report::{Outcome, Statistics};
+
+use super::{Channel, Flow, Limits, supervise};
+
+/// After its time for refining, the learner still has to simplify and check what it has found.
+const TIME_TO_CONCLUDE: Duration = Duration::from_secs(2);
+
+#[derive(Debug, Clone)]
+pub struct Task {
+    pub path: PathBuf,
+    pub reading: Options,
+    pub learner: Learner,
+    pub refine: Duration,
+}
+
+/// A sign of life, for a display of progress.
+pub enum Activity {
+    Tick,
+    Note(String),
+}
+
+enum Message {
+    Read(Result<Source, Error>),
+    Progress(Progress),
+    Ended(Ending),
+}
+
+impl Task {
+    pub fn run(self, limits: &Limits, observe: &mut dyn FnMut(Activity)) -> Result<Outcome, Error> {
+        let mut outcome = Outcome::new(self.path.clone(), self.reading.clone());
+        let mut error = None;
+        let refine = self.refine;
+        let listen = |message| {
+            match message {
+                None => observe(Activity::Tick),
+                Some(Message::Progress(Progress::Note(note))) => observe(Activity::Note(note)),
+                Some(Message::Progress(Progress::Found(finding))) => {
+                    return record(*finding, refine, &mut outcome);
+                }
+                Some(Message::Read(Ok(source))) => outcome.source = Some(source),
+                Some(Message::Read(Err(cause))) => error = Some(cause),
+                Some(Message::Ended(ending)) => {
+                    if let Ending::GaveUp(reason) = ending {
+                        outcome.ending = Some(reason);
+                    }
+                    return Flow::Finish;
+                }
+            }
+            Flow::Continue
+        };
+        if let Some(halt) = supervise(limits, move |channel| self.work(channel), listen) {
+            outcome.ending = Some(halt.to_string());
+        }
+        error.map_or(Ok(outcome), Err)
+    }
+
+    fn work(&self, channel: &Channel<Message>) {
+        let (source, program) = match haltiff_c::read(&self.path, &self.reading) {
+            Ok(read) => read,
+            Err(error) => return channel.send(Message::Read(Err(error))),
+        };
+        channel.send(Message::Read(Ok(source)));
+        let system = haltiff_c::lower(&program, Detail::Coarse);
+        let machine = Machine::new(&program);
+        let problem =
+            Problem { system: &system, finer: &|| haltiff_c::lower_finer(&program), executable: &machine };
+        let settings = Settings { learner: self.learner, refine: self.refine, stop: channel.stop.clone() };
+        let ending = learn(&problem, &settings, &mut |progress| channel.send(Message::Progress(progress)));
+        channel.send(Message::Ended(ending));
+    }
+}
+
+fn record(finding: Finding, refine: Duration, outcome: &mut Outcome) -> Flow {
+    let Finding { proof, fine, method, rounds, solver_queries } = finding;
+    let flow = match proof.verdict() {
+        // Nothing can improve on it, so there is no need to wait while the learner tidies up.
+        Verdict::True => Flow::Finish,
+        Verdict::False => Flow::Within(refine.saturating_add(TIME_TO_CONCLUDE)),
+        Verdict::Unknown => Flow::Continue,
+    };
+    outcome.proof = Some(proof);
+    outcome.detail = if fine { Detail::Fine } else { Detail::Coarse };
+    outcome.statistics = Statistics { method: Some(method), rounds, solver_queries };
+    flow
+}

@@ -1,0 +1,60 @@
+//! The report for scripts.
+
+use haltiff_cert::Verdict;
+use haltiff_ir::{Input, InputSource};
+use serde_json::{Map, Value, json};
+
+use crate::Outcome;
+
+const FORMAT: u32 = 1;
+
+pub fn json(outcome: &Outcome) -> Value {
+    let diverging_input = outcome.diverging_input().map(|values| {
+        let entry =
+            |(input, value): (&Input, &haltiff_ir::Int)| (input.name.clone(), json!(value.to_string()));
+        values.into_iter().map(entry).collect::<Map<_, _>>()
+    });
+    json!({
+        "format": FORMAT,
+        "verdict": match outcome.verdict() {
+            Verdict::True => "true",
+            Verdict::False => "false",
+            Verdict::Unknown => "unknown",
+        },
+        "reason": outcome.reason(),
+        "inputs": outcome.inputs().iter().map(input).collect::<Vec<_>>(),
+        "deterministic": outcome.is_deterministic(),
+        "precondition": outcome.precondition(),
+        "diverging_input": diverging_input,
+        "assumptions": outcome.assumptions().iter().map(ToString::to_string).collect::<Vec<_>>(),
+        "statistics": statistics(outcome),
+    })
+}
+
+fn input(input: &Input) -> Value {
+    json!({
+        "name": input.name,
+        "type": input.type_name,
+        "line": input.position.line,
+        "column": input.position.column,
+        "source": match input.source {
+            InputSource::Nondet => "nondet",
+            InputSource::Parameter => "parameter",
+            InputSource::Uninitialised => "uninitialised",
+        },
+    })
+}
+
+/// No times: the same program gives the same report.
+fn statistics(outcome: &Outcome) -> Value {
+    let Some(proof) = &outcome.proof else { return json!({}) };
+    json!({
+        "method": outcome.statistics.method,
+        "rounds": outcome.statistics.rounds,
+        "solver_queries": outcome.statistics.solver_queries,
+        "locations": proof.system().locations.len(),
+        "variables": proof.system().variables.len(),
+        "classes": proof.certificate().partition.successors.len(),
+        "obligations": proof.obligations().len(),
+    })
+}

@@ -1,0 +1,85 @@
+//! What a run of haltiff has found.
+
+use std::path::PathBuf;
+
+use haltiff_c::{Detail, Options, Source};
+use haltiff_cert::{Proof, Verdict};
+use haltiff_ir::{Assumption, Input, Int};
+
+#[derive(Debug, Clone)]
+pub struct Outcome {
+    pub path: PathBuf,
+    pub options: Options,
+    /// `None` if the run was stopped before it had read the file.
+    pub source: Option<Source>,
+    /// `None` if the run was stopped before it had a system.
+    pub proof: Option<Proof>,
+    /// The level of the system that the proof is about.
+    pub detail: Detail,
+    /// Why the run ended, if it had more to do.
+    pub ending: Option<String>,
+    pub statistics: Statistics,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Statistics {
+    pub method: Option<&'static str>,
+    pub rounds: u64,
+    pub solver_queries: u64,
+}
+
+impl Outcome {
+    /// Nothing is known yet.
+    pub fn new(path: PathBuf, options: Options) -> Self {
+        let (detail, statistics) = (Detail::default(), Statistics::default());
+        Self { path, options, source: None, proof: None, detail, ending: None, statistics }
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        self.proof.as_ref().map_or(Verdict::Unknown, Proof::verdict)
+    }
+
+    /// Why the verdict is unknown, if it is, on one line.
+    pub fn reason(&self) -> Option<String> {
+        let ending = self.ending.as_deref().unwrap_or("some inputs are undecided");
+        (self.verdict() == Verdict::Unknown).then(|| one_line(ending))
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.proof.as_ref().is_some_and(Proof::is_exact)
+    }
+
+    pub fn is_deterministic(&self) -> bool {
+        self.proof.as_ref().is_some_and(|proof| proof.system().is_deterministic())
+    }
+
+    pub fn inputs(&self) -> &[Input] {
+        self.proof.as_ref().map_or(&[], |proof| &proof.system().inputs)
+    }
+
+    /// Each input with its value.
+    pub fn diverging_input(&self) -> Option<Vec<(&Input, &Int)>> {
+        let values = self.proof.as_ref()?.certificate().diverging_input.as_ref()?;
+        Some(self.inputs().iter().zip(values).collect())
+    }
+
+    pub fn assumptions(&self) -> &[Assumption] {
+        self.proof.as_ref().map_or(&[], Proof::assumptions)
+    }
+
+    /// The program's file name, without its folder.
+    pub fn file_name(&self) -> String {
+        one_line(&self.path.file_name().unwrap_or(self.path.as_os_str()).to_string_lossy())
+    }
+
+    /// The entry and its inputs, as in `main(x, y)`.
+    pub fn signature(&self) -> String {
+        let names: Vec<&str> = self.inputs().iter().map(|input| input.name.as_str()).collect();
+        format!("{}({})", self.options.entry, names.join(", "))
+    }
+}
+
+/// Scripts read the report by lines, and a terminal obeys control characters.
+fn one_line(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
