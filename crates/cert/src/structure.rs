@@ -1,6 +1,6 @@
 //! The rules that need no solver: the certificate must speak of this system, and of its state alone.
 
-use haltiff_ir::{Kind, LocationKind, Role, System, Term, subterms};
+use haltiff_ir::{Kind, Role, System, Term, subterms};
 
 use crate::{Certificate, Fate, Member, Partition, Rejection, Tree};
 
@@ -96,7 +96,7 @@ fn check_member(
     member: &Member,
 ) -> Result<(), Rejection> {
     require(member.class < partition.successors.len(), "a leaf names no class")?;
-    let modelled = !matches!(system.locations[location].kind, LocationKind::Unmodelled(_));
+    let modelled = system.locations[location].unmodelled().is_none();
     require(modelled, "it decides states that are not modelled")?;
     require(member.values().all(|value| !value.is_bool()), "a rank or a choice is no integer")?;
     let mut chosen: Vec<Term> = member.choices.iter().map(|choice| choice.0).collect();

@@ -183,6 +183,11 @@ impl Location {
         }
     }
 
+    /// The construct, if nothing is known about a run that gets here.
+    pub fn unmodelled(&self) -> Option<&str> {
+        if let LocationKind::Unmodelled(construct) = &self.kind { Some(construct) } else { None }
+    }
+
     /// Holds if the step does not end the run.
     pub fn continues(&self) -> Term {
         Term::any(self.edges.iter().map(|edge| edge.guard))

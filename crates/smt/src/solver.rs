@@ -122,6 +122,11 @@ impl Solver {
         answer
     }
 
+    /// The work done so far, in about the units of [`Effort`].
+    pub fn spent(&self) -> u64 {
+        self.backend.as_ref().map_or(0, Backend::spent)
+    }
+
     fn ask(&mut self, parts: &[Term], whole: Term) -> Answer {
         let mut parts: Vec<Term> = parts.iter().copied().filter(|part| !part.is_true()).collect();
         for _ in 0..BIT_LEMMA_ROUNDS {

@@ -11,6 +11,10 @@ use crate::{Answer, Effort, Model, side_conditions};
 /// Z3's non-linear procedures do not always count their work, so they also get a time limit.
 const NONLINEAR_UNITS_PER_MILLISECOND: u32 = 500;
 
+/// What a query that gets an answer is charged, and each of its nodes.
+const QUERY_UNITS: u64 = 150;
+const NODE_UNITS: u64 = 8;
+
 pub(crate) struct Backend {
     encoder: Encoder,
     linear: Session,
@@ -19,6 +23,10 @@ pub(crate) struct Backend {
 impl Backend {
     pub fn new() -> Self {
         Self { encoder: Encoder::default(), linear: Session::new() }
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.encoder.spent
     }
 
     pub fn check(&mut self, parts: &[Term], effort: Effort) -> Answer {
@@ -71,12 +79,15 @@ impl Session {
         for part in &parts[shared..] {
             self.push(encoder, *part);
         }
-        match self.solver.check() {
+        let result = self.solver.check();
+        encoder.spent += QUERY_UNITS + NODE_UNITS * self.introduced.len() as u64;
+        match result {
             SatResult::Unsat => Answer::Unsat,
             SatResult::Sat => self.model(encoder).map_or(Answer::Unknown, Answer::Sat),
             SatResult::Unknown => {
                 // A query that was cut short can leave the solver's scopes in disorder.
                 *self = Self::new();
+                encoder.spent += u64::from(effort.0);
                 Answer::Unknown
             }
         }
@@ -134,6 +145,7 @@ fn numeral(value: &Int) -> ast::Int {
 struct Encoder {
     ints: FxHashMap<Term, ast::Int>,
     bools: FxHashMap<Term, ast::Bool>,
+    spent: u64,
 }
 
 impl Encoder {

@@ -1,0 +1,98 @@
+//! Runs that keep clear of the states known to terminate for as long as they can.
+
+use haltiff_cert::Fate;
+use haltiff_ir::{Draws, Evaluator, State, Term, variables};
+use haltiff_smt::Answer;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::context::{Context, Transition, has_exploded};
+use crate::known::Known;
+
+const RANDOM_TRIES: usize = 5;
+pub const SOLVER_TRIES: usize = 24;
+
+pub struct Run {
+    /// From undecided states.
+    pub steps: Vec<Transition>,
+    pub end: End,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum End {
+    /// The last step leads to a state with this fate.
+    Reached(Fate),
+    /// The last step leads to a state of the run.
+    Repeats,
+    CutOff,
+    Unmodelled,
+}
+
+/// With `steady`, each location keeps its draws for as long as they serve.
+pub fn explore(context: &mut Context, known: &Known, mut state: State, length: usize, steady: bool, mut solver_tries: usize) -> Run {
+    let mut steps = Vec::new();
+    let mut seen = FxHashSet::default();
+    let mut habits: FxHashMap<usize, Draws> = FxHashMap::default();
+    let end = loop {
+        if let Some(fate) = known.fate(&state) {
+            break End::Reached(fate);
+        }
+        if context.system.locations[state.location].unmodelled().is_some() {
+            break End::Unmodelled;
+        }
+        let live: Vec<_> = context.live[state.location].iter().map(|variable| state.value(*variable)).collect();
+        if !seen.insert((state.location, live)) && (steady || context.unknowns[state.location].is_empty()) {
+            break End::Repeats;
+        }
+        if steps.len() == length || has_exploded(&state) || context.exhausted() {
+            break End::CutOff;
+        }
+        let habit = habits.get(&state.location).filter(|_| steady).cloned();
+        let (draws, next) = evade(context, known, &state, habit, &mut solver_tries);
+        habits.insert(state.location, draws.clone());
+        steps.push(Transition { state: std::mem::replace(&mut state, next), draws });
+    };
+    Run { steps, end }
+}
+
+/// A step whose successor is not known to terminate, if one is found.
+fn evade(context: &mut Context, known: &Known, state: &State, habit: Option<Draws>, solver_tries: &mut usize) -> (Draws, State) {
+    let mut draws = habit.unwrap_or_else(|| context.random_draws(state.location));
+    let mut next = context.step(state, &draws);
+    if draws.is_empty() {
+        return (draws, next);
+    }
+    if !known.diverging.iter().all(|region| region.is_false()) && known.fate(&next) != Some(Fate::Diverges) {
+        let sinks = known.sinks(context, state.location);
+        if let Some(sinking) = (*solver_tries > SOLVER_TRIES / 2).then(|| draws_for(context, state, sinks, solver_tries)).flatten() {
+            let next = context.step(state, &sinking);
+            return (sinking, next);
+        }
+    }
+    for attempt in 0..=RANDOM_TRIES {
+        if known.fate(&next) != Some(Fate::Terminates) {
+            break;
+        }
+        if attempt < RANDOM_TRIES {
+            draws = context.random_draws(state.location);
+        } else {
+            let escapes = known.escapes(context, state.location);
+            let Some(escaping) = draws_for(context, state, escapes, solver_tries) else { break };
+            draws = escaping;
+        }
+        next = context.step(state, &draws);
+    }
+    (draws, next)
+}
+
+fn draws_for(context: &mut Context, state: &State, goal: Term, tries: &mut usize) -> Option<Draws> {
+    let mut values = Evaluator::new(&state.values, &[]);
+    let fixed = variables([goal]).into_iter().filter(|variable| variable.mentions(haltiff_ir::Role::State));
+    let concrete = goal.substitute(fixed.map(|variable| (variable, Term::int(values.value(variable)))));
+    if concrete.is_false() {
+        return None;
+    }
+    *tries = tries.checked_sub(1)?;
+    let Answer::Sat(model) = context.solver.solve_small(&[concrete], &variables([concrete])) else { return None };
+    let mut chosen = Evaluator::new(&[], &model);
+    Some(context.unknowns[state.location].iter().map(|unknown| (*unknown, chosen.value(*unknown))).collect())
+}
