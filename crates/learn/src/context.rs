@@ -21,7 +21,7 @@ pub struct Transition {
 
 pub struct Context<'a> {
     pub system: &'a System,
-    pub solver: &'a mut Solver,
+    pub solver: Solver,
     pub random: fastrand::Rng,
     pub live: Vec<Vec<Term>>,
     /// The choices and havocs of each location's step.
@@ -37,7 +37,7 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(system: &'a System, solver: &'a mut Solver) -> Self {
+    pub fn new(system: &'a System, solver: Solver) -> Self {
         let arcs = system.locations.iter().enumerate().flat_map(|(id, at)| at.edges.iter().map(move |edge| (id, edge.target)));
         let (components, component_of) = components(system.locations.len(), arcs);
         Self {

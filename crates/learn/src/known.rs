@@ -94,7 +94,7 @@ impl Known {
         let witness = project(sinks, &context.unknowns[location], Evaluator::new(&step.state.values, &step.draws)).witness;
         let choices: Vec<_> = witness.into_iter().filter(|(unknown, _)| unknown.mentions(Role::Choice)).collect();
         let in_range = Term::all(choices.iter().map(|(choice, value)| value.within(choice.range())));
-        let region = in_range & for_all(sinks.substitute(choices.iter().copied()), context.solver);
+        let region = in_range & for_all(sinks.substitute(choices.iter().copied()), &mut context.solver);
         Part { location, region, ranks: Vec::new(), choices }
     }
 
@@ -102,7 +102,7 @@ impl Known {
     pub fn extend_to_entry(&mut self, context: &mut Context) {
         let sinks = self.sinks(context, System::ENTRY);
         if !sinks.mentions(Role::Choice) {
-            let region = for_all(sinks, context.solver);
+            let region = for_all(sinks, &mut context.solver);
             self.diverging[System::ENTRY] = Term::bool(false);
             self.lists[System::ENTRY].clear();
             return self.add(Fate::Diverges, vec![Part::new(System::ENTRY, region)]);

@@ -43,7 +43,7 @@ pub fn learn(study: &mut Study, goal: Goal) {
         let Some(start) = uncovered(study) else { return };
         study.rounds += 1;
         let mut run = liveliest_run(study, &start);
-        study.note(|study| format!("round {}: from {} the run {}", study.rounds, study.describe_inputs(&start.state), run.describe()));
+        study.note(format!("round {}: from {} the run {}", study.rounds, study.describe_inputs(&start.state), run.describe()));
         let mut covered = run.steps.is_empty() && run.end != End::Unmodelled;
         for _ in 0..PIECES_PER_RUN {
             if covered || study.has_met(goal) || !advance(study, &run, goal) {
@@ -172,7 +172,7 @@ fn add_preimage(study: &mut Study, step: &Transition, fate: Fate) -> bool {
         Fate::Diverges => study.known.sinking_like(context, step),
         Fate::Terminates => {
             let ends = !study.known.escapes(context, location);
-            Part::new(location, for_all(ends, context.solver))
+            Part::new(location, for_all(ends, &mut context.solver))
         }
     };
     if !step.state.satisfies(part.region) {
