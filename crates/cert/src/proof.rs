@@ -3,12 +3,18 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use haltiff_ir::{Assumption, Draw, Evaluator, Executable, Int, Position, System, Term};
+use haltiff_ir::{Assumption, Draw, Evaluator, Executable, Int, Position, Site, System, Term};
 use haltiff_smt::{Effort, Solver};
 
 use crate::assumptions::{concerns_divergence, leaned_on};
 use crate::structure::check_claims;
-use crate::{Certificate, Fate, Obligation, Rejection, Rule, Run, check_partition};
+use crate::{
+    Certificate, Fate, Leg, Obligation, Rejection, ReplayError, Rule, Run, check_partition, replay_all,
+    replay_lasso,
+};
+
+/// The instructions that a replay may take.
+const REPLAY_FUEL: u64 = 20_000_000_000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Verdict {
@@ -53,13 +59,16 @@ pub fn check(
     let mut terminating = partition.region(System::ENTRY, Fate::Terminates);
     let mut diverging = partition.region(System::ENTRY, Fate::Diverges);
     let mut assumptions = BTreeSet::new();
-    let mut lasso: Option<Lasso> = None;
-    match &certificate.run {
-        None => {}
-        Some(Run::Ends | Run::Lasso { .. }) => {
-            let _ = (executable, &mut terminating, &mut lasso);
-            return Err(Rejection::Replay("not yet".to_owned()));
-        }
+    let unplayable = |error: ReplayError| Rejection::Replay(error.to_string());
+    let lasso = certificate
+        .run
+        .as_ref()
+        .and_then(|run| run.replay_lasso(executable))
+        .transpose()
+        .map_err(unplayable)?;
+    if certificate.run == Some(Run::Ends) {
+        assumptions.extend(replay_all(executable, REPLAY_FUEL).map_err(unplayable)?);
+        terminating = Term::bool(true);
     }
     let followed = lasso.as_ref().map_or(Term::bool(false), |lasso| lasso.inputs(&system));
     diverging = diverging | followed;
@@ -104,14 +113,30 @@ pub fn check(
     Ok(Proof { system, certificate, obligations, verdict, exact, lasso, assumptions })
 }
 
+impl Run {
+    /// The outcome of replaying it, if it is a lasso.
+    pub fn replay_lasso(&self, executable: &dyn Executable) -> Option<Result<Lasso, ReplayError>> {
+        let Self::Lasso { stem, cycle, stem_heads, cycle_heads } = self else { return None };
+        let (stem, cycle) =
+            (Leg { values: stem, heads: *stem_heads }, Leg { values: cycle, heads: *cycle_heads });
+        Some(replay_lasso(executable, stem, cycle, REPLAY_FUEL))
+    }
+}
+
 impl Lasso {
+    /// The value that the run draws at the site, if it gets there.
+    pub fn value_at(&self, site: &Site) -> Option<&Int> {
+        self.stem.iter().chain(&self.cycle).find(|(draw, _)| draw.site == *site).map(|(_, value)| value)
+    }
+
     /// Holds of the inputs that the run reads the same values from.
     pub fn inputs(&self, system: &System) -> Term {
-        let drawn = |input: &haltiff_ir::Input| {
-            let (_, value) = self.stem.iter().chain(&self.cycle).find(|(draw, _)| draw.site == input.site)?;
-            Some(input.term.equals(Term::int(value.clone())))
-        };
-        Term::all(system.inputs.iter().filter_map(drawn))
+        Term::all(
+            system
+                .inputs
+                .iter()
+                .filter_map(|input| Some(input.term.equals(Term::int(self.value_at(&input.site)?.clone())))),
+        )
     }
 }
 

@@ -21,7 +21,12 @@ pub enum Polish {
     Full,
 }
 
-pub fn conclude(study: &mut Study, executable: &dyn Executable, run: Option<&Run>, polish: Polish) -> Certificate {
+pub fn conclude(
+    study: &mut Study,
+    executable: &dyn Executable,
+    run: Option<&Run>,
+    polish: Polish,
+) -> Certificate {
     let system = study.context.system;
     let mut certificate = Certificate::empty(system);
     let mut lasso = run.and_then(|run| Some((run.clone(), run.replay_lasso(executable)?.ok()?)));
@@ -38,7 +43,8 @@ pub fn conclude(study: &mut Study, executable: &dyn Executable, run: Option<&Run
     if polish == Polish::Full {
         if solver.refutes(&[!terminates, !diverges]) {
             (terminates, diverges) = simplify(terminates, diverges, solver);
-            lasso = neatest_lasso(system, executable, diverges).or(lasso.filter(|(_, lasso)| in_range(lasso)));
+            lasso =
+                neatest_lasso(system, executable, diverges).or(lasso.filter(|(_, lasso)| in_range(lasso)));
         } else {
             (terminates, diverges) = simplify(terminates, diverges | followed, solver);
             if let Some((_, lasso)) = &lasso
@@ -50,7 +56,10 @@ pub fn conclude(study: &mut Study, executable: &dyn Executable, run: Option<&Run
     }
     let input = match &lasso {
         Some((_, lasso)) => Some(values_of(system, lasso)),
-        None => small_inputs(system, diverges).into_iter().next().or_else(|| solved_input(system, diverges, solver)),
+        None => small_inputs(system, diverges)
+            .into_iter()
+            .next()
+            .or_else(|| solved_input(system, diverges, solver)),
     };
     if polish == Polish::None {
         let same = |values: &Vec<Int>| {
@@ -64,7 +73,13 @@ pub fn conclude(study: &mut Study, executable: &dyn Executable, run: Option<&Run
     if terminates.is_false() && diverges.is_false() {
         certificate.partition = Partition::undecided(system);
     }
-    Certificate { run: lasso.map(|(run, _)| run), terminates, diverges, diverging_input: input, ..certificate }
+    Certificate {
+        run: lasso.map(|(run, _)| run),
+        terminates,
+        diverges,
+        diverging_input: input,
+        ..certificate
+    }
 }
 
 fn in_range(lasso: &Lasso) -> bool {
@@ -72,14 +87,22 @@ fn in_range(lasso: &Lasso) -> bool {
 }
 
 fn values_of(system: &System, lasso: &Lasso) -> Vec<Int> {
-    system.inputs.iter().map(|input| lasso.value_at(&input.site).cloned().unwrap_or_else(|| input.term.range().clamp(Int::ZERO))).collect()
+    system
+        .inputs
+        .iter()
+        .map(|input| {
+            lasso.value_at(&input.site).cloned().unwrap_or_else(|| input.term.range().clamp(Int::ZERO))
+        })
+        .collect()
 }
 
 /// A run from one of the smallest diverging inputs that repeats a state without overflow.
 fn neatest_lasso(system: &System, executable: &dyn Executable, diverges: Term) -> Option<(Run, Lasso)> {
     small_inputs(system, diverges).into_iter().take(LASSO_ATTEMPTS).find_map(|values| {
         let mut search = Search::new(executable);
-        search.suggest(system.inputs.iter().map(|input| input.site.clone()).zip(values.iter().cloned()).collect());
+        search.suggest(
+            system.inputs.iter().map(|input| input.site.clone()).zip(values.iter().cloned()).collect(),
+        );
         let run = search.run(LASSO_FUEL)?;
         let lasso = run.replay_lasso(executable)?.ok()?;
         (in_range(&lasso) && values_of(system, &lasso) == values).then_some((run, lasso))
@@ -95,12 +118,15 @@ fn small_inputs(system: &System, condition: Term) -> Vec<Vec<Int>> {
     let norm = |point: &[i32]| point.iter().map(|value| value.unsigned_abs()).sum::<u32>();
     let mut points: Vec<Vec<i32>> = vec![Vec::new()];
     for _ in &relevant {
-        let extended = points.iter().flat_map(|point| (-(SMALL_NORM as i32)..=SMALL_NORM as i32).map(|value| [&point[..], &[value]].concat()));
+        let extended = points.iter().flat_map(|point| {
+            (-(SMALL_NORM as i32)..=SMALL_NORM as i32).map(|value| [&point[..], &[value]].concat())
+        });
         points = extended.filter(|point| norm(point) <= SMALL_NORM).collect();
     }
     points.sort_by_key(|point| (norm(point), point.iter().filter(|value| **value < 0).count()));
     let complete = |point: Vec<i32>| {
-        let given: Vec<(Term, Int)> = relevant.iter().copied().zip(point.into_iter().map(Int::from)).collect();
+        let given: Vec<(Term, Int)> =
+            relevant.iter().copied().zip(point.into_iter().map(Int::from)).collect();
         let mut values = Evaluator::new(&[], &given);
         (given.iter().all(|(input, value)| input.range().contains(value)) && values.holds(condition))
             .then(|| system.inputs.iter().map(|input| values.value(input.term)).collect())

@@ -38,7 +38,11 @@ pub struct Context<'a> {
 
 impl<'a> Context<'a> {
     pub fn new(system: &'a System, solver: Solver) -> Self {
-        let arcs = system.locations.iter().enumerate().flat_map(|(id, at)| at.edges.iter().map(move |edge| (id, edge.target)));
+        let arcs = system
+            .locations
+            .iter()
+            .enumerate()
+            .flat_map(|(id, at)| at.edges.iter().map(move |edge| (id, edge.target)));
         let (components, component_of) = components(system.locations.len(), arcs);
         Self {
             system,
@@ -97,8 +101,10 @@ impl<'a> Context<'a> {
 
     /// Holds if the step goes on to a state that satisfies `target` of its location.
     pub fn leads_into(&mut self, location: LocationId, target: impl Fn(LocationId) -> Term) -> Term {
-        let ways: Vec<Term> =
-            self.edges(location).map(|(index, edge)| edge.guard & self.after(location, index, target(edge.target))).collect();
+        let ways: Vec<Term> = self
+            .edges(location)
+            .map(|(index, edge)| edge.guard & self.after(location, index, target(edge.target)))
+            .collect();
         Term::any(ways)
     }
 
@@ -120,7 +126,10 @@ impl<'a> Context<'a> {
     }
 
     pub fn step(&mut self, state: &State, draws: &[(Term, Int)]) -> State {
-        let size = self.system.locations[state.location].edges.iter().map(|edge| u64::from(edge.guard.size().min(4000)));
+        let size = self.system.locations[state.location]
+            .edges
+            .iter()
+            .map(|edge| u64::from(edge.guard.size().min(4000)));
         self.charge(1 + (size.sum::<u64>() + state.values.len() as u64) / 40);
         self.system.step(state, draws)
     }
@@ -130,19 +139,28 @@ impl<'a> Context<'a> {
         let value = match self.random.u8(0..8) {
             0..=2 => Int::from(self.random.i8(0..=1)),
             3..=4 => Int::from(self.random.i8(-3..=5)),
-            5 if !self.constants.is_empty() => &self.constants[self.random.usize(..self.constants.len())] + self.random.i8(-1..=1),
+            5 if !self.constants.is_empty() => {
+                &self.constants[self.random.usize(..self.constants.len())] + self.random.i8(-1..=1)
+            }
             _ => Int::from(self.random.i8(-15..=25)),
         };
         variable.range().clamp(value)
     }
 
     pub fn random_draws(&mut self, location: LocationId) -> Draws {
-        self.unknowns[location].clone().into_iter().map(|unknown| (unknown, self.random_value(unknown))).collect()
+        self.unknowns[location]
+            .clone()
+            .into_iter()
+            .map(|unknown| (unknown, self.random_value(unknown)))
+            .collect()
     }
 }
 
 /// The strongly connected components of a graph, successors first, and the component of each node.
-pub fn components(nodes: usize, arcs: impl IntoIterator<Item = (usize, usize)>) -> (Vec<Vec<usize>>, Vec<usize>) {
+pub fn components(
+    nodes: usize,
+    arcs: impl IntoIterator<Item = (usize, usize)>,
+) -> (Vec<Vec<usize>>, Vec<usize>) {
     let mut graph = DiGraph::<(), ()>::new();
     let ids: Vec<_> = (0..nodes).map(|_| graph.add_node(())).collect();
     graph.extend_with_edges(arcs.into_iter().map(|(from, to)| (ids[from], ids[to])));

@@ -46,7 +46,8 @@ impl<'state> Explainer<'state> {
                 parts.iter().for_each(|part| self.explain(*part));
             }
             Kind::And(parts) | Kind::Or(parts) => {
-                let deciding: Vec<Term> = parts.iter().copied().filter(|part| self.evaluator.holds(*part) == holds).collect();
+                let deciding: Vec<Term> =
+                    parts.iter().copied().filter(|part| self.evaluator.holds(*part) == holds).collect();
                 if !deciding.iter().any(|part| self.explained.contains(part)) {
                     self.explain(deciding[0]);
                 }

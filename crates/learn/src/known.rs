@@ -39,12 +39,24 @@ impl Known {
     /// The first piece: the states whose next step surely ends the run.
     pub fn new(system: &System) -> Self {
         let nothing = vec![Term::bool(false); system.locations.len()];
-        let mut known = Self { terminating: nothing.clone(), diverging: nothing, lists: vec![Vec::new(); system.locations.len()], pieces: 0 };
+        let mut known = Self {
+            terminating: nothing.clone(),
+            diverging: nothing,
+            lists: vec![Vec::new(); system.locations.len()],
+            pieces: 0,
+        };
         known.terminating[System::END] = Term::bool(true);
-        let certain = |part: &Term| !part.mentions(Role::Choice) && !part.mentions(Role::Havoc) && part.size() < 200;
-        let running = system.locations.iter().enumerate().skip(System::END + 1).filter(|(_, at)| at.unmodelled().is_none());
+        let certain =
+            |part: &Term| !part.mentions(Role::Choice) && !part.mentions(Role::Havoc) && part.size() < 200;
+        let running = system
+            .locations
+            .iter()
+            .enumerate()
+            .skip(System::END + 1)
+            .filter(|(_, at)| at.unmodelled().is_none());
         let ending = running.map(|(id, at)| {
-            let possible = at.edges.iter().map(|edge| Term::all(edge.guard.conjuncts().into_iter().filter(certain)));
+            let possible =
+                at.edges.iter().map(|edge| Term::all(edge.guard.conjuncts().into_iter().filter(certain)));
             Part::new(id, !Term::any(possible))
         });
         known.add(Fate::Terminates, ending.collect());
@@ -52,7 +64,9 @@ impl Known {
     }
 
     pub fn add(&mut self, fate: Fate, parts: Vec<Part>) {
-        for Part { location, region, mut ranks, choices } in parts.into_iter().filter(|part| !part.region.is_false()) {
+        for Part { location, region, mut ranks, choices } in
+            parts.into_iter().filter(|part| !part.region.is_false())
+        {
             let (class, regions) = match fate {
                 Fate::Terminates => (TERMINATING, &mut self.terminating),
                 Fate::Diverges => (DIVERGING, &mut self.diverging),
@@ -74,7 +88,9 @@ impl Known {
     }
 
     pub fn fate(&self, state: &State) -> Option<Fate> {
-        [Fate::Terminates, Fate::Diverges].into_iter().find(|fate| state.satisfies(self.regions(*fate)[state.location]))
+        [Fate::Terminates, Fate::Diverges]
+            .into_iter()
+            .find(|fate| state.satisfies(self.regions(*fate)[state.location]))
     }
 
     /// Holds if the step goes to a state that is not known to terminate.
@@ -91,8 +107,11 @@ impl Known {
     pub fn sinking_like(&self, context: &mut Context, step: &Transition) -> Part {
         let location = step.state.location;
         let sinks = self.sinks(context, location);
-        let witness = project(sinks, &context.unknowns[location], Evaluator::new(&step.state.values, &step.draws)).witness;
-        let choices: Vec<_> = witness.into_iter().filter(|(unknown, _)| unknown.mentions(Role::Choice)).collect();
+        let witness =
+            project(sinks, &context.unknowns[location], Evaluator::new(&step.state.values, &step.draws))
+                .witness;
+        let choices: Vec<_> =
+            witness.into_iter().filter(|(unknown, _)| unknown.mentions(Role::Choice)).collect();
         let in_range = Term::all(choices.iter().map(|(choice, value)| value.within(choice.range())));
         let region = in_range & for_all(sinks.substitute(choices.iter().copied()), &mut context.solver);
         Part { location, region, ranks: Vec::new(), choices }
@@ -109,7 +128,10 @@ impl Known {
         }
         let mut tried = Term::bool(false);
         for _ in 0..MOST_ENTRY_STRATEGIES {
-            let Answer::Sat(model) = context.solver.solve(&[sinks, !self.diverging[System::ENTRY], !tried]) else { return };
+            let Answer::Sat(model) = context.solver.solve(&[sinks, !self.diverging[System::ENTRY], !tried])
+            else {
+                return;
+            };
             let step = context.transition(System::ENTRY, &model);
             let part = self.sinking_like(context, &step);
             tried = tried | Term::all(crate::explain::implicant(sinks, Evaluator::new(&[], &model)));
@@ -120,14 +142,17 @@ impl Known {
     /// The partition, in which the inputs of `terminating_inputs` terminate.
     pub fn partition(&self, terminating_inputs: Term) -> Partition {
         let decide = |list: &Vec<(Term, Member)>| {
-            list.iter().rev().fold(Tree::Leaf(None), |rest, (region, member)| Tree::test(*region, Tree::Leaf(Some(member.clone())), rest))
+            list.iter().rev().fold(Tree::Leaf(None), |rest, (region, member)| {
+                Tree::test(*region, Tree::Leaf(Some(member.clone())), rest)
+            })
         };
         let mut trees: Vec<Tree> = self.lists.iter().map(decide).collect();
         let start = Tree::member(TERMINATING, vec![Term::int(self.pieces)]);
         trees[System::ENTRY] = Tree::test(terminating_inputs, start, decide(&self.lists[System::ENTRY]));
         trees[System::END] = Tree::member(Partition::END, Vec::new());
         let diverges = self.diverging.iter().any(|region| !region.is_false());
-        let successors = [Partition::END, Partition::END].into_iter().chain(diverges.then_some(DIVERGING)).collect();
+        let successors =
+            [Partition::END, Partition::END].into_iter().chain(diverges.then_some(DIVERGING)).collect();
         Partition { successors, trees }
     }
 }

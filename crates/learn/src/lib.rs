@@ -2,8 +2,22 @@
 //!
 //! Nothing here is trusted. It guesses certificates, and reports only what the checker has accepted.
 
+mod conclude;
+mod context;
+mod explain;
+mod known;
+mod paper;
+mod project;
+mod rank;
+mod region;
 pub mod runs;
 mod schedule;
+mod simplify;
+mod steer;
+mod study;
+mod summaries;
+mod trace;
+mod whole;
 
 use std::time::Duration;
 

@@ -23,13 +23,18 @@ pub fn project(condition: Term, unknowns: &[Term], model: Evaluator) -> Projecti
     for &unknown in unknowns {
         let fits = |term: &Term, evaluator: &mut Evaluator| {
             let mut replace = Rewriter::new([(unknown, *term)]);
-            unknown.range().contains(&evaluator.value(*term)) && cube.iter().all(|literal| evaluator.holds(replace.apply(*literal)))
+            unknown.range().contains(&evaluator.value(*term))
+                && cube.iter().all(|literal| evaluator.holds(replace.apply(*literal)))
         };
         let options = solutions(unknown, &cube, &mut evaluator);
         let term = options.into_iter().find(|term| fits(term, &mut evaluator));
         let term = term.unwrap_or_else(|| Term::int(evaluator.value(unknown)));
         let mut replace = Rewriter::new([(unknown, term)]);
-        cube = cube.iter().map(|literal| replace.apply(*literal)).chain(term.within(unknown.range()).conjuncts()).collect();
+        cube = cube
+            .iter()
+            .map(|literal| replace.apply(*literal))
+            .chain(term.within(unknown.range()).conjuncts())
+            .collect();
         cube.retain(|literal| !literal.is_true());
         witness.iter_mut().for_each(|earlier| earlier.1 = replace.apply(earlier.1));
         witness.push((unknown, term));
@@ -42,13 +47,16 @@ fn solutions(unknown: Term, literals: &[Term], model: &mut Evaluator) -> Vec<Ter
     let (mut equal, mut lower, mut upper) = (Vec::new(), Vec::new(), Vec::new());
     for literal in literals {
         let (Kind::AtLeastZero(form) | Kind::IsZero(form)) = literal.kind() else { continue };
-        let Some((_, factor)) = form.summands().1.into_iter().find(|part| part.0 == unknown) else { continue };
+        let Some((_, factor)) = form.summands().1.into_iter().find(|part| part.0 == unknown) else {
+            continue;
+        };
         let rest = *form - unknown.scaled(factor.clone());
         if variables([rest]).contains(&unknown) {
             continue;
         }
         let rising = factor > Int::ZERO;
-        let bound = if rising { -rest.floor_div(Term::int(factor)) } else { rest.floor_div(Term::int(-factor)) };
+        let bound =
+            if rising { -rest.floor_div(Term::int(factor)) } else { rest.floor_div(Term::int(-factor)) };
         match (literal.kind(), rising) {
             (Kind::IsZero(_), _) => equal.push(bound),
             (_, true) => lower.push(bound),
@@ -57,7 +65,12 @@ fn solutions(unknown: Term, literals: &[Term], model: &mut Evaluator) -> Vec<Ter
     }
     let greatest_lower = lower.into_iter().max_by_key(|bound| model.value(*bound));
     let least_upper = upper.into_iter().min_by_key(|bound| model.value(*bound));
-    equal.into_iter().chain(greatest_lower).chain(least_upper).chain([Term::int(unknown.range().clamp(Int::ZERO))]).collect()
+    equal
+        .into_iter()
+        .chain(greatest_lower)
+        .chain(least_upper)
+        .chain([Term::int(unknown.range().clamp(Int::ZERO))])
+        .collect()
 }
 
 /// States in which `condition` holds for all choices and havocs: exactly those, unless that is too hard.

@@ -35,7 +35,9 @@ enum View {
 enum Action {
     Learn(fn(&mut Study)),
     /// Searches concrete runs. Ranks explain more than a replay does, so the first search is for lassos only.
-    Run { only_lassos: bool },
+    Run {
+        only_lassos: bool,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -55,9 +57,11 @@ const INVARIANTS: Method = Method {
     name: "ranks and invariants",
     action: Action::Learn(|study| _ = whole::with_invariant(study, Tier::Rich, Splits::new(), None)),
 };
-const POLYNOMIALS: Method = Method { name: "polynomial invariants", action: Action::Learn(whole::with_polynomials) };
+const POLYNOMIALS: Method =
+    Method { name: "polynomial invariants", action: Action::Learn(whole::with_polynomials) };
 const CASES: Method = Method { name: "ranks by cases", action: Action::Learn(whole::with_cases) };
-const TRACE: Method = Method { name: "trace", action: Action::Learn(|study| trace::learn(study, Goal::Verdict)) };
+const TRACE: Method =
+    Method { name: "trace", action: Action::Learn(|study| trace::learn(study, Goal::Verdict)) };
 const SMT: Method = Method { name: "smt", action: Action::Learn(paper::learn) };
 
 /// A method, the system that it works on, and its work in the first pass, in thousands of units.
@@ -121,14 +125,23 @@ pub fn learn(problem: &Problem, settings: &Settings, observer: &mut dyn FnMut(Pr
         steered: 0,
         run: None,
     };
-    let nothing = check(problem.system, problem.executable, Certificate::empty(problem.system), &mut session.solver());
+    let nothing =
+        check(problem.system, problem.executable, Certificate::empty(problem.system), &mut session.solver());
     if let Ok(proof) = nothing {
-        report(Progress::Found(Box::new(Finding { proof, fine: false, method: "none", rounds: 0, solver_queries: 0 })));
+        report(Progress::Found(Box::new(Finding {
+            proof,
+            fine: false,
+            method: "none",
+            rounds: 0,
+            solver_queries: 0,
+        })));
     }
     let ending = session.work(match settings.learner {
         Learner::Auto => AUTO,
         Learner::Smt => &[(SMT, View::Coarse, u64::MAX)],
-        Learner::Trace => &[(TRACE, View::Coarse, 2000), (TRACE, View::Summarised, 2000), (TRACE, View::Fine, 2000)],
+        Learner::Trace => {
+            &[(TRACE, View::Coarse, 2000), (TRACE, View::Summarised, 2000), (TRACE, View::Fine, 2000)]
+        }
     });
     // Z3 takes longer to free a solver than to answer a small query, and frees them all with its context.
     std::mem::forget(session.studies);
@@ -141,7 +154,9 @@ impl<'a> Session<'a> {
     }
 
     fn work(&mut self, schedule: &[Turn]) -> Ending {
-        if self.study(View::Coarse).is_some_and(|study| study.has_met(Goal::Verdict)) && self.finish("no loop", View::Coarse) {
+        if self.study(View::Coarse).is_some_and(|study| study.has_met(Goal::Verdict))
+            && self.finish("no loop", View::Coarse)
+        {
             return Ending::Decided;
         }
         let mut turns = schedule.to_vec();
@@ -151,7 +166,11 @@ impl<'a> Session<'a> {
                 if self.settings.stop.is_due() || self.study(view).is_none() {
                     continue;
                 }
-                (self.notes)(format!("trying {}{}", method.name, ["", ", with summaries", ", with more of memory"][view as usize]));
+                (self.notes)(format!(
+                    "trying {}{}",
+                    method.name,
+                    ["", ", with summaries", ", with more of memory"][view as usize]
+                ));
                 let (decided, wants_more) = self.take_turn(method.action, view, work.saturating_mul(1000));
                 if decided && self.finish(method.name, view) {
                     return Ending::Decided;
@@ -160,7 +179,10 @@ impl<'a> Session<'a> {
             }
             turns = unfinished;
         }
-        if self.publish("trace", View::Coarse, Polish::Full).is_some_and(|verdict| verdict != Verdict::Unknown) {
+        if self
+            .publish("trace", View::Coarse, Polish::Full)
+            .is_some_and(|verdict| verdict != Verdict::Unknown)
+        {
             Ending::Decided
         } else if self.settings.stop.is_due() {
             Ending::Stopped
@@ -186,14 +208,24 @@ impl<'a> Session<'a> {
                     steer::suggest(study, search, self.steered);
                     self.steered += 1;
                 }
-                let mut fuel = work.saturating_mul(FUEL_PER_UNIT * study.scale().min(20)).min(work.saturating_mul(FUEL_PER_UNIT) + 1_000_000);
-                while self.run.is_none() && fuel > 0 && !search.is_exhausted() && !self.settings.stop.is_due() {
+                let mut fuel = work
+                    .saturating_mul(FUEL_PER_UNIT * study.scale().min(20))
+                    .min(work.saturating_mul(FUEL_PER_UNIT) + 1_000_000);
+                while self.run.is_none() && fuel > 0 && !search.is_exhausted() && !self.settings.stop.is_due()
+                {
                     let slice = fuel.min(2_000_000);
                     fuel -= slice;
                     self.run = search.run(slice);
                 }
                 let decided = self.run.as_ref().is_some_and(|run| !only_lassos || *run != Run::Ends);
-                (decided, !only_lassos && self.run.is_none() && !search.is_exhausted() && work > 100_000 && work % 500_000 == 0)
+                (
+                    decided,
+                    !only_lassos
+                        && self.run.is_none()
+                        && !search.is_exhausted()
+                        && work > 100_000
+                        && work % 500_000 == 0,
+                )
             }
         }
     }
@@ -203,7 +235,9 @@ impl<'a> Session<'a> {
         let refines = !self.settings.refine.is_zero();
         let verdict = self.publish(method, view, Polish::None);
         if verdict == Some(Verdict::False) && refines {
-            let stop = Instant::now().checked_add(self.settings.refine).map_or(self.settings.stop.clone(), |end| self.settings.stop.or_at(end));
+            let stop = Instant::now()
+                .checked_add(self.settings.refine)
+                .map_or(self.settings.stop.clone(), |end| self.settings.stop.or_at(end));
             let mut best = view;
             for view in [view, View::Summarised, View::Fine] {
                 let Some(study) = (!stop.is_due()).then(|| self.study(view)).flatten() else { continue };
@@ -228,16 +262,27 @@ impl<'a> Session<'a> {
         });
         let study = self.studies[view as usize].as_mut()?;
         let stop = &self.settings.stop;
-        study.context.solver.stop = if stop.is_due() { Stop::default().or_at(Instant::now() + GRACE) } else { stop.clone() };
+        study.context.solver.stop =
+            if stop.is_due() { Stop::default().or_at(Instant::now() + GRACE) } else { stop.clone() };
         study.context.solver.effort = Effort::GUESS;
         let before = study.context.solver.queries();
-        let certificate = Certificate { summaries: subject.summaries.clone(), ..conclude(study, self.problem.executable, self.run.as_ref(), polish) };
+        let certificate = Certificate {
+            summaries: subject.summaries.clone(),
+            ..conclude(study, self.problem.executable, self.run.as_ref(), polish)
+        };
         study.context.solver.effort = Effort::PROOF;
         let system = subject.finer.as_ref().unwrap_or(self.problem.system);
         match check(system, self.problem.executable, certificate, &mut study.context.solver) {
             Ok(proof) => {
-                let (verdict, solver_queries) = (proof.verdict(), others + study.context.solver.queries() - before);
-                (self.report)(Progress::Found(Box::new(Finding { proof, fine: view == View::Fine, method, rounds, solver_queries })));
+                let (verdict, solver_queries) =
+                    (proof.verdict(), others + study.context.solver.queries() - before);
+                (self.report)(Progress::Found(Box::new(Finding {
+                    proof,
+                    fine: view == View::Fine,
+                    method,
+                    rounds,
+                    solver_queries,
+                })));
                 Some(verdict)
             }
             Err(rejection) => {
@@ -251,7 +296,8 @@ impl<'a> Session<'a> {
         if self.studies[view as usize].is_none() {
             let subject = self.subjects[view as usize].get_or_init(|| self.subject(view)).as_ref()?;
             let context = Context::new(&subject.filled, self.solver());
-            self.studies[view as usize] = Some(Study::new(context, self.settings.refine.is_zero(), self.notes));
+            self.studies[view as usize] =
+                Some(Study::new(context, self.settings.refine.is_zero(), self.notes));
         }
         self.studies[view as usize].as_mut()
     }
@@ -259,20 +305,31 @@ impl<'a> Session<'a> {
     fn subject(&self, view: View) -> Option<Subject> {
         let finer = if view == View::Fine { Some((self.problem.finer)()?) } else { None };
         let system = finer.as_ref().unwrap_or(self.problem.system);
-        let summaries = if view == View::Coarse { Vec::new() } else { summaries::infer(system, &mut self.solver()) };
+        let summaries =
+            if view == View::Coarse { Vec::new() } else { summaries::infer(system, &mut self.solver()) };
         let filled = system.with_summaries(&summaries);
-        (view != View::Summarised || summaries.iter().any(|summary| !summary.is_true())).then_some(Subject { finer, summaries, filled })
+        (view != View::Summarised || summaries.iter().any(|summary| !summary.is_true())).then_some(Subject {
+            finer,
+            summaries,
+            filled,
+        })
     }
 
     fn obstacle(&mut self) -> String {
         let Some(study) = self.study(View::Coarse) else { return String::new() };
         let locations = &study.context.system.locations;
-        let targets = locations.iter().flat_map(|location| &location.edges).map(|edge| &locations[edge.target]);
+        let targets =
+            locations.iter().flat_map(|location| &location.edges).map(|edge| &locations[edge.target]);
         match targets.filter_map(|target| Some((target.position.line, target.unmodelled()?))).min() {
             Some((line, construct)) => format!("not modelled: {construct} at line {line}"),
             None => {
-                let open = (0..locations.len()).rev().find(|at| study.context.is_cyclic(*at) && !study.known.terminating[*at].is_true());
-                format!("no proof found{}", open.map_or(String::new(), |at| format!(" {}", study.context.system.describe(at))))
+                let open = (0..locations.len())
+                    .rev()
+                    .find(|at| study.context.is_cyclic(*at) && !study.known.terminating[*at].is_true());
+                format!(
+                    "no proof found{}",
+                    open.map_or(String::new(), |at| format!(" {}", study.context.system.describe(at)))
+                )
             }
         }
     }

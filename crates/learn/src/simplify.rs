@@ -24,7 +24,9 @@ pub fn simplify(terminates: Term, diverges: Term, solver: &mut Solver) -> (Term,
     if nodes.len() > MOST_NODES {
         return if exact { (terminates, diverges) } else { (Term::bool(false), Term::bool(false)) };
     }
-    let plain = |atom: &Term| subterms([*atom]).iter().all(|term| !matches!(term.kind(), Kind::Ite(..)) && !is_wrap(*term));
+    let plain = |atom: &Term| {
+        subterms([*atom]).iter().all(|term| !matches!(term.kind(), Kind::Ite(..)) && !is_wrap(*term))
+    };
     let mut pool = Pool::default();
     comparisons(nodes).into_iter().filter(plain).for_each(|atom| pool.add(atom));
     let (ending, ending_complete) = cover(terminates, &mut pool, solver);
@@ -37,8 +39,10 @@ pub fn simplify(terminates: Term, diverges: Term, solver: &mut Solver) -> (Term,
         };
         return (most_general(ending), most_general(endless));
     }
-    let options = [ending_complete.then(|| factor(ending)), endless_complete.then(|| negate(factor(endless)))];
-    let best = options.into_iter().flatten().min_by_key(|option| cost(*option)).map(|best| prune(best, solver));
+    let options =
+        [ending_complete.then(|| factor(ending)), endless_complete.then(|| negate(factor(endless)))];
+    let best =
+        options.into_iter().flatten().min_by_key(|option| cost(*option)).map(|best| prune(best, solver));
     best.map_or((terminates, diverges), |best| (best, negate(best)))
 }
 
@@ -87,7 +91,13 @@ fn cover(target: Term, pool: &mut Pool, solver: &mut Solver) -> (Vec<Cube>, bool
         let own = implicant(target, evaluator.clone());
         own.iter().for_each(|literal| pool.add(*literal));
         let borrowed = pool.0.iter().map(|atom| if evaluator.holds(*atom) { *atom } else { !*atom });
-        let mut cube: Cube = own.into_iter().chain(borrowed).filter(|literal| !literal.is_true()).collect::<BTreeSet<_>>().into_iter().collect();
+        let mut cube: Cube = own
+            .into_iter()
+            .chain(borrowed)
+            .filter(|literal| !literal.is_true())
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .collect();
         cube.sort_by_cached_key(|literal| expendability(*literal));
         let order = cube.clone();
         shrink(&mut cube, &order, target, solver);
@@ -135,7 +145,9 @@ fn merge(mut cube: Cube) -> Cube {
         let Some(own) = cube.iter().position(|other| *other == literal) else { continue };
         let partner = |wanted: Term| cube.iter().position(|other| *other == wanted);
         let joined = partner((-form).at_least_zero()).map(|at| (at, form.is_zero()));
-        if let Some((at, joined)) = joined.or_else(|| partner(!form.is_zero()).map(|at| (at, form.plus(-1).at_least_zero()))) {
+        if let Some((at, joined)) =
+            joined.or_else(|| partner(!form.is_zero()).map(|at| (at, form.plus(-1).at_least_zero())))
+        {
             cube[own] = joined;
             cube.remove(at);
             return merge(cube);
@@ -158,7 +170,8 @@ fn factor(cubes: Vec<Cube>) -> Term {
     cubes.iter().flatten().for_each(|literal| *counts.entry(*literal).or_default() += 1);
     match counts.into_iter().max_by_key(|(_, count)| *count) {
         Some((shared, count)) if count > 1 => {
-            let (mut with, without): (Vec<Cube>, Vec<Cube>) = cubes.into_iter().partition(|cube| cube.contains(&shared));
+            let (mut with, without): (Vec<Cube>, Vec<Cube>) =
+                cubes.into_iter().partition(|cube| cube.contains(&shared));
             with.iter_mut().for_each(|cube| cube.retain(|literal| *literal != shared));
             (shared & factor(with)) | factor(without)
         }
@@ -177,7 +190,9 @@ fn without_one_atom(formula: Term) -> Vec<Term> {
     let neutral = Term::bool(matches!(formula.kind(), Kind::And(_)));
     let variants = |part: &Term| {
         let replacements = without_one_atom(*part).into_iter().chain([neutral]);
-        replacements.map(|new| formula.map_children(|old| if old == *part { new } else { old })).collect::<Vec<_>>()
+        replacements
+            .map(|new| formula.map_children(|old| if old == *part { new } else { old }))
+            .collect::<Vec<_>>()
     };
     parts.iter().flat_map(variants).collect()
 }
@@ -197,7 +212,13 @@ fn cost(term: Term) -> usize {
     match term.kind() {
         Kind::Sum(_, parts) => inner + parts.iter().filter(|part| !magnitude(&part.1).is_one()).count(),
         Kind::Var(..) => 2,
-        Kind::Product(_) | Kind::Div(..) | Kind::Mod(..) | Kind::BitAnd(..) | Kind::Ite(..) | Kind::AtLeastZero(_) | Kind::IsZero(_) => inner + 4,
+        Kind::Product(_)
+        | Kind::Div(..)
+        | Kind::Mod(..)
+        | Kind::BitAnd(..)
+        | Kind::Ite(..)
+        | Kind::AtLeastZero(_)
+        | Kind::IsZero(_) => inner + 4,
         _ => inner,
     }
 }

@@ -27,6 +27,8 @@ pub fn suggest(study: &mut Study, search: &mut Search, turn: usize) {
         let Answer::Sat(model) = context.solver.solve_small(&parts, &tested) else { return };
         let mut values = Evaluator::new(&[], &model);
         let inputs = context.system.inputs.iter().filter(|input| tested.contains(&input.term));
-        search.suggest(inputs.map(|input| (input.site.clone(), values.value(input.term))).collect::<Vec<(Site, _)>>());
+        search.suggest(
+            inputs.map(|input| (input.site.clone(), values.value(input.term))).collect::<Vec<(Site, _)>>(),
+        );
     }
 }

@@ -71,7 +71,9 @@ impl<'a> Study<'a> {
 
     pub fn has_met(&mut self, goal: Goal) -> bool {
         let diverging = self.known.diverging[System::ENTRY];
-        if self.fitted.is_some() || goal == Goal::Verdict && matches!(self.context.solver.solve(&[diverging]), Answer::Sat(_)) {
+        if self.fitted.is_some()
+            || goal == Goal::Verdict && matches!(self.context.solver.solve(&[diverging]), Answer::Sat(_))
+        {
             return true;
         }
         let escapes = self.known.escapes(&mut self.context, System::ENTRY);
@@ -82,7 +84,8 @@ impl<'a> Study<'a> {
         if let Some(fitted) = &self.fitted {
             return fitted.clone();
         }
-        let (ends, diverging) = (!self.known.escapes(&mut self.context, System::ENTRY), self.known.diverging[System::ENTRY]);
+        let (ends, diverging) =
+            (!self.known.escapes(&mut self.context, System::ENTRY), self.known.diverging[System::ENTRY]);
         let complete = self.context.solver.refutes(&[!ends, !diverging]);
         self.known.partition(if complete { !diverging } else { for_all(ends, &mut self.context.solver) })
     }
@@ -96,8 +99,16 @@ impl<'a> Study<'a> {
         let verb = if fate == Fate::Terminates { "terminates" } else { "diverges" };
         for part in parts.iter().take(PARTS_IN_A_NOTE) {
             let ranks: Vec<String> = part.ranks.iter().map(|rank| self.show(*rank)).collect();
-            let ranks = if ranks.is_empty() { String::new() } else { format!(", by the ranks ({})", ranks.join(", ")) };
-            self.note(format!("  {verb} {} if {}{ranks}", system.describe(part.location), self.show(part.region)));
+            let ranks = if ranks.is_empty() {
+                String::new()
+            } else {
+                format!(", by the ranks ({})", ranks.join(", "))
+            };
+            self.note(format!(
+                "  {verb} {} if {}{ranks}",
+                system.describe(part.location),
+                self.show(part.region)
+            ));
         }
     }
 
@@ -106,8 +117,10 @@ impl<'a> Study<'a> {
     }
 
     pub fn describe_inputs(&self, state: &State) -> String {
-        let live = self.context.system.inputs.iter().filter(|input| self.context.is_live(System::ENTRY, input.term));
-        let values: Vec<String> = live.take(8).map(|input| format!("{} = {}", input.name, state.value(input.term))).collect();
+        let live =
+            self.context.system.inputs.iter().filter(|input| self.context.is_live(System::ENTRY, input.term));
+        let values: Vec<String> =
+            live.take(8).map(|input| format!("{} = {}", input.name, state.value(input.term))).collect();
         if values.is_empty() { "the start".to_owned() } else { values.join(", ") }
     }
 }

@@ -20,24 +20,45 @@ pub fn ranks_alone(study: &mut Study) {
     let (context, known) = (&mut study.context, &mut study.known);
     for component in context.components.clone() {
         let location = &context.system.locations[component[0]];
-        if component[0] == System::ENTRY || known.terminating[component[0]].is_true() || location.unmodelled().is_some() {
+        if component[0] == System::ENTRY
+            || known.terminating[component[0]].is_true()
+            || location.unmodelled().is_some()
+        {
             continue;
         }
         let edges = component.iter().flat_map(|member| &context.system.locations[*member].edges);
-        let mut exits = edges.filter(|edge| !known.terminating[edge.target].is_true() && component.binary_search(&edge.target).is_err());
-        if !exits.all(|edge| context.system.locations[edge.target].unmodelled().is_some() && context.solver.refutes(&[edge.guard])) {
+        let mut exits = edges.filter(|edge| {
+            !known.terminating[edge.target].is_true() && component.binary_search(&edge.target).is_err()
+        });
+        if !exits.all(|edge| {
+            context.system.locations[edge.target].unmodelled().is_some()
+                && context.solver.refutes(&[edge.guard])
+        }) {
             continue;
         }
         let everything = Term::bool(true);
-        let nodes: Vec<Node> = component.iter().map(|member| Node { location: *member, key: everything, region: everything }).collect();
+        let nodes: Vec<Node> = component
+            .iter()
+            .map(|member| Node { location: *member, key: everything, region: everything })
+            .collect();
         // A few random steps show most paths without asking the solver.
         let mut samples = Vec::new();
         for member in component.iter().flat_map(|member| [*member; 12]) {
-            let values: Vec<_> = context.live[member].clone().into_iter().map(|variable| (variable, context.random_value(variable))).collect();
-            samples.push(Transition { state: context.system.state(member, &values), draws: context.random_draws(member) });
+            let values: Vec<_> = context.live[member]
+                .clone()
+                .into_iter()
+                .map(|variable| (variable, context.random_value(variable)))
+                .collect();
+            samples.push(Transition {
+                state: context.system.state(member, &values),
+                draws: context.random_draws(member),
+            });
         }
         if let Some(tuples) = rank(context, &nodes, &known.terminating, &mut samples) {
-            let parts = component.iter().zip(tuples).map(|(member, ranks)| Part { ranks, ..Part::new(*member, everything) });
+            let parts = component
+                .iter()
+                .zip(tuples)
+                .map(|(member, ranks)| Part { ranks, ..Part::new(*member, everything) });
             known.add(Fate::Terminates, parts.collect());
         }
     }
@@ -47,7 +68,9 @@ pub fn ranks_alone(study: &mut Study) {
 pub fn with_invariant(study: &mut Study, tier: Tier, splits: Splits, beside: Option<&Region>) -> bool {
     let mut samples = study.samples();
     let Some(region) = invariant(study, tier, splits, &mut samples) else { return false };
-    let Some(mut parts) = region.ranked(&mut study.context, &study.known, beside, &mut samples) else { return false };
+    let Some(mut parts) = region.ranked(&mut study.context, &study.known, beside, &mut samples) else {
+        return false;
+    };
     parts.retain(|part| part.location != System::ENTRY);
     study.note_piece(Fate::Terminates, &parts);
     study.known.add(Fate::Terminates, parts);
@@ -73,7 +96,9 @@ pub fn with_polynomials(study: &mut Study) {
     }
     let mut samples = sample_runs(study, 8 * SAMPLE_RUNS);
     if let Some(equalities) = invariant(study, Tier::Polynomial, Splits::new(), &mut samples) {
-        _ = [Tier::Nothing, Tier::Guards, Tier::Rich].into_iter().any(|tier| with_invariant(study, tier, Splits::new(), Some(&equalities)));
+        _ = [Tier::Nothing, Tier::Guards, Tier::Rich]
+            .into_iter()
+            .any(|tier| with_invariant(study, tier, Splits::new(), Some(&equalities)));
     }
 }
 
@@ -85,10 +110,16 @@ pub fn with_cases(study: &mut Study) {
             study.context.is_cyclic(location) && !study.known.terminating[location].is_true()
         })
         .collect();
-    let by_component: Vec<Vec<Splits>> = undecided.into_iter().map(|component| splits(study, component)).collect();
+    let by_component: Vec<Vec<Splits>> =
+        undecided.into_iter().map(|component| splits(study, component)).collect();
     for tier in [Tier::Guards, Tier::Rich] {
         for index in 0..by_component.iter().map(Vec::len).max().unwrap_or(0) {
-            let merged = by_component.iter().filter_map(|ways| ways.get(index)).flatten().map(|(at, by)| (*at, by.clone())).collect();
+            let merged = by_component
+                .iter()
+                .filter_map(|ways| ways.get(index))
+                .flatten()
+                .map(|(at, by)| (*at, by.clone()))
+                .collect();
             if study.context.exhausted() || with_invariant(study, tier, merged, None) {
                 return;
             }
@@ -106,15 +137,28 @@ pub fn splits(study: &mut Study, component: usize) -> Vec<Splits> {
     };
     let everywhere = |conditions: &dyn Fn(usize) -> Vec<Term>| -> Splits {
         let at = |member: usize| {
-            let usable = |condition: &Term| variables([*condition]).iter().all(|variable| context.is_live(member, *variable));
-            conditions(member).into_iter().filter(usable).filter(|condition| condition.size() > 1).take(MOST_SPLITS).collect()
+            let usable = |condition: &Term| {
+                variables([*condition]).iter().all(|variable| context.is_live(member, *variable))
+            };
+            conditions(member)
+                .into_iter()
+                .filter(usable)
+                .filter(|condition| condition.size() > 1)
+                .take(MOST_SPLITS)
+                .collect()
         };
-        members.iter().map(|member| (*member, at(*member))).filter(|(_, by): &(_, Vec<_>)| !by.is_empty()).collect()
+        members
+            .iter()
+            .map(|member| (*member, at(*member)))
+            .filter(|(_, by): &(_, Vec<_>)| !by.is_empty())
+            .collect()
     };
     // What the loop condition settles cannot tell running states apart.
     let branches = |member: usize| {
         let settled = (!study.known.terminating[member]).conjuncts();
-        atoms.tested[member].iter().copied().filter(move |atom| !settled.contains(atom) && !settled.contains(&!*atom) || matches!(atom.kind(), Kind::IsZero(_)))
+        atoms.tested[member].iter().copied().filter(move |atom| {
+            !settled.contains(atom) && !settled.contains(&!*atom) || matches!(atom.kind(), Kind::IsZero(_))
+        })
     };
     let tested = variables(members.iter().flat_map(|member| atoms.tested[*member].iter().copied()));
     let mut ways = vec![
@@ -148,7 +192,9 @@ pub fn sample_runs(study: &mut Study, runs: usize) -> Vec<Transition> {
         let run = explore(context, &study.known, first, SAMPLE_LENGTH, attempt % 2 == 0, 0);
         found += usize::from(!run.steps.is_empty());
         steps.extend(run.steps);
-        if found == runs || (inputs.is_empty() && draws.is_empty() && steps.iter().all(|step| step.draws.is_empty())) {
+        if found == runs
+            || (inputs.is_empty() && draws.is_empty() && steps.iter().all(|step| step.draws.is_empty()))
+        {
             break;
         }
     }

@@ -40,7 +40,12 @@ struct Layer {
 /// A tuple for each node, lowered by each step between nodes, except from or to the states of `done`.
 ///
 /// `samples` are steps to start from. Those that the solver finds are added, for the next attempt.
-pub fn rank(context: &mut Context, nodes: &[Node], done: &[Term], samples: &mut Vec<Transition>) -> Option<Vec<Vec<Term>>> {
+pub fn rank(
+    context: &mut Context,
+    nodes: &[Node],
+    done: &[Term],
+    samples: &mut Vec<Transition>,
+) -> Option<Vec<Vec<Term>>> {
     let mut groups: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
     for (index, node) in nodes.iter().enumerate() {
         groups.entry(context.component_of[node.location]).or_default().push(index);
@@ -49,9 +54,13 @@ pub fn rank(context: &mut Context, nodes: &[Node], done: &[Term], samples: &mut 
     let several = groups.len() > 1;
     for (component, members) in groups {
         let group = Group::new(members.iter().map(|index| &nodes[*index]).collect(), done);
-        let linear = group.nodes.iter().all(|node| context.system.locations[node.location].terms().all(Term::is_linear));
+        let linear = group
+            .nodes
+            .iter()
+            .all(|node| context.system.locations[node.location].terms().all(Term::is_linear));
         let ranks = group.rank(context, samples, Products::Opaque);
-        let ranks = ranks.or_else(|| if linear { None } else { group.rank(context, samples, Products::BySign) })?;
+        let ranks =
+            ranks.or_else(|| if linear { None } else { group.rank(context, samples, Products::BySign) })?;
         for (index, ranks) in members.into_iter().zip(ranks) {
             tuples[index] = several.then(|| Term::int(component)).into_iter().chain(ranks).collect();
         }
@@ -73,7 +82,12 @@ impl<'a> Group<'a> {
         Self { nodes, at, done }
     }
 
-    fn rank(&self, context: &mut Context, samples: &mut Vec<Transition>, products: Products) -> Option<Vec<Vec<Term>>> {
+    fn rank(
+        &self,
+        context: &mut Context,
+        samples: &mut Vec<Transition>,
+        products: Products,
+    ) -> Option<Vec<Vec<Term>>> {
         let mut paths = Vec::new();
         let own = samples.iter().rev().filter(|sample| self.at.contains_key(&sample.state.location));
         for sample in own.take(MOST_SEEDS + 4 * self.nodes.len()) {
@@ -119,7 +133,11 @@ impl<'a> Group<'a> {
                 if context.exhausted() {
                     return None;
                 }
-                match context.solver.solve(&[edge.guard & running, node.region & !self.done[node.location], failures]) {
+                match context.solver.solve(&[
+                    edge.guard & running,
+                    node.region & !self.done[node.location],
+                    failures,
+                ]) {
                     Answer::Unsat => {}
                     Answer::Unknown => return None,
                     Answer::Sat(model) => found.push(context.transition(node.location, &model)),
@@ -135,20 +153,30 @@ impl<'a> Group<'a> {
         let mut model = Evaluator::new(&sample.state.values, &sample.draws);
         let from = *self.at[&location].iter().find(|node| model.holds(self.nodes[**node].region))?;
         let (index, edge) = context.edges(location).find(|(_, edge)| model.holds(edge.guard))?;
-        let mut keys = self.at.get(&edge.target)?.iter().map(|to| (*to, context.after(location, index, self.nodes[*to].key)));
+        let mut keys = self
+            .at
+            .get(&edge.target)?
+            .iter()
+            .map(|to| (*to, context.after(location, index, self.nodes[*to].key)));
         let (to, key) = keys.find(|(_, key)| model.holds(*key))?;
         let running = [!self.done[location], !context.after(location, index, self.done[edge.target])];
         if !running.iter().all(|part| model.holds(*part)) {
             return None;
         }
         let condition = [edge.guard, self.nodes[from].region, key, running[0], running[1]];
-        let updates: Vec<_> = edge.updates.iter().copied().filter(|update| context.is_live(edge.target, update.0)).collect();
+        let updates: Vec<_> =
+            edge.updates.iter().copied().filter(|update| context.is_live(edge.target, update.0)).collect();
         Some(Path::new((from, to), &condition, &updates, products, model))
     }
 }
 
 /// Orders the strongly connected components of the paths, and peels layers off each.
-fn synthesise(nodes: usize, paths: Vec<Path>, is_live: &dyn Fn(usize, Term) -> bool, fuel: &mut u64) -> Option<Vec<Vec<Term>>> {
+fn synthesise(
+    nodes: usize,
+    paths: Vec<Path>,
+    is_live: &dyn Fn(usize, Term) -> bool,
+    fuel: &mut u64,
+) -> Option<Vec<Vec<Term>>> {
     let (groups, group_of) = components(nodes, paths.iter().map(|path| (path.from, path.to)));
     let mut inner = vec![Vec::new(); groups.len()];
     for path in paths.into_iter().filter(|path| group_of[path.from] == group_of[path.to]) {
@@ -156,11 +184,14 @@ fn synthesise(nodes: usize, paths: Vec<Path>, is_live: &dyn Fn(usize, Term) -> b
         let local = |node| groups[group].binary_search(&node).unwrap_or(0);
         inner[group].push(Path { from: local(path.from), to: local(path.to), ..path });
     }
-    let mut tuples: Vec<Vec<Term>> =
-        group_of.iter().map(|group| (groups.len() > 1).then(|| Term::int(*group)).into_iter().collect()).collect();
+    let mut tuples: Vec<Vec<Term>> = group_of
+        .iter()
+        .map(|group| (groups.len() > 1).then(|| Term::int(*group)).into_iter().collect())
+        .collect();
     for (members, paths) in groups.iter().zip(inner).filter(|(_, paths)| !paths.is_empty()) {
         let is_live = |node: usize, variable| is_live(members[node], variable);
-        let layer = counter::counter(members.len(), &paths).or_else(|| farkas::linear(members.len(), &paths, &is_live, fuel))?;
+        let layer = counter::counter(members.len(), &paths)
+            .or_else(|| farkas::linear(members.len(), &paths, &is_live, fuel))?;
         let rest = paths.into_iter().zip(&layer.solved).filter(|(_, solved)| !**solved).map(|(path, _)| path);
         let later = synthesise(members.len(), rest.collect(), &is_live, fuel)?;
         for ((member, first), later) in members.iter().zip(layer.ranks).zip(later) {

@@ -29,12 +29,20 @@ pub enum Products {
 
 impl Path {
     /// The path that the model takes through `condition` and `updates`.
-    pub fn new(ends: (usize, usize), condition: &[Term], updates: &[(Term, Term)], products: Products, model: Evaluator) -> Self {
+    pub fn new(
+        ends: (usize, usize),
+        condition: &[Term],
+        updates: &[(Term, Term)],
+        products: Products,
+        model: Evaluator,
+    ) -> Self {
         let mut explainer = Explainer::convex(model);
         condition.iter().for_each(|part| explainer.explain(*part));
-        let updates: Vec<_> = updates.iter().map(|(variable, value)| (*variable, explainer.resolve(*value))).collect();
+        let updates: Vec<_> =
+            updates.iter().map(|(variable, value)| (*variable, explainer.resolve(*value))).collect();
         let mut seen = FxHashSet::default();
-        let mut fresh: Vec<Term> = updates.iter().map(|update| update.1).chain(explainer.literals.iter().copied()).collect();
+        let mut fresh: Vec<Term> =
+            updates.iter().map(|update| update.1).chain(explainer.literals.iter().copied()).collect();
         while !fresh.is_empty() {
             let count = explainer.literals.len();
             for term in subterms(fresh).into_iter().filter(|term| seen.insert(*term)) {
@@ -44,7 +52,8 @@ impl Path {
             }
             fresh = explainer.literals[count..].to_vec();
         }
-        let mut path = Self { from: ends.0, to: ends.1, inequalities: Vec::new(), equalities: Vec::new(), updates };
+        let mut path =
+            Self { from: ends.0, to: ends.1, inequalities: Vec::new(), equalities: Vec::new(), updates };
         for literal in explainer.literals {
             match literal.kind() {
                 Kind::AtLeastZero(form) => path.inequalities.push(*form),
@@ -71,7 +80,9 @@ impl Path {
 fn facts(term: Term, products: Products, model: &mut Evaluator) -> Vec<Term> {
     let (zero, one) = (Term::int(0), Term::int(1));
     match *term.kind() {
-        Kind::Div(a, b) | Kind::Mod(a, b) if b.as_int().is_some() => vec![a.equals(a.floor_div(b) * b + a.modulo(b))],
+        Kind::Div(a, b) | Kind::Mod(a, b) if b.as_int().is_some() => {
+            vec![a.equals(a.floor_div(b) * b + a.modulo(b))]
+        }
         Kind::Div(a, b) => vec![
             (a.at_least(zero) & b.at_least(one)).implies(term.at_least(zero) & term.at_most(a)),
             (a.at_least(zero) & b.above(one)).implies(term.scaled(2).at_most(a)),
@@ -92,7 +103,10 @@ fn facts(term: Term, products: Products, model: &mut Evaluator) -> Vec<Term> {
             if products == Products::BySign {
                 let (left, right) = (sides(a, model), sides(b, model));
                 found.extend(left.iter().chain(&right).map(|side| side.at_least_zero()));
-                found.extend(left.iter().flat_map(|left| right.iter().map(move |right| (*left * *right).at_least_zero())));
+                found.extend(
+                    left.iter()
+                        .flat_map(|left| right.iter().map(move |right| (*left * *right).at_least_zero())),
+                );
             }
             found
         }

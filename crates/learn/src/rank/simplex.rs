@@ -46,7 +46,12 @@ impl Simplex {
                 None => add_multiple(row, &[(*unknown, RBig::ONE)], &factor),
             };
         }
-        self.columns.push(Column { value, low: Some(bound.into()), fixed: exactly, row: Some(self.rows.len()) });
+        self.columns.push(Column {
+            value,
+            low: Some(bound.into()),
+            fixed: exactly,
+            row: Some(self.rows.len()),
+        });
         self.rows.push((self.columns.len() - 1, row));
     }
 
@@ -54,7 +59,8 @@ impl Simplex {
     /// and without fuel the answer is no.
     pub fn solve(&mut self, fuel: &mut u64) -> bool {
         loop {
-            let violated = self.rows.iter().map(|row| row.0).filter(|basic| self.columns[*basic].is_violated()).min();
+            let violated =
+                self.rows.iter().map(|row| row.0).filter(|basic| self.columns[*basic].is_violated()).min();
             let Some(leaving) = violated else { return true };
             let column = &self.columns[leaving];
             let (Some(row), Some(bound)) = (column.row, &column.low) else { return false };
@@ -65,7 +71,9 @@ impl Simplex {
                 !candidate.fixed && (rises || candidate.low.as_ref().is_none_or(|low| candidate.value > *low))
             };
             // The least unknown on both sides is Bland's rule, which never cycles.
-            let Some((entering, factor)) = self.rows[row].1.iter().find(can_help).cloned() else { return false };
+            let Some((entering, factor)) = self.rows[row].1.iter().find(can_help).cloned() else {
+                return false;
+            };
             *fuel = fuel.saturating_sub(self.pivot(row, entering, &factor, &gap));
             if *fuel == 0 {
                 return false;
@@ -81,7 +89,10 @@ impl Simplex {
         self.columns[entering].value += &shift;
         (self.columns[leaving].row, self.columns[entering].row) = (None, Some(row));
         let inverse = RBig::ONE / factor;
-        let others = old.into_iter().filter(|part| part.0 != entering).map(|(unknown, scale)| (unknown, -scale * &inverse));
+        let others = old
+            .into_iter()
+            .filter(|part| part.0 != entering)
+            .map(|(unknown, scale)| (unknown, -scale * &inverse));
         let mut definition: Row = others.collect();
         // A fixed unknown that has reached its value never moves again.
         if !self.columns[leaving].fixed {
@@ -133,21 +144,26 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..200 {
             let mut simplex = Simplex::default();
-            let planted: Vec<(Unknown, i32)> = (0..5).map(|index| (simplex.unknown(index % 2 == 0), random.i32(0..5))).collect();
+            let planted: Vec<(Unknown, i32)> =
+                (0..5).map(|index| (simplex.unknown(index % 2 == 0), random.i32(0..5))).collect();
             let mut constraints = Vec::new();
             for _ in 0..7 {
                 let factors: Vec<i32> = planted.iter().map(|_| random.i32(-3..=3)).collect();
                 let bound = planted.iter().zip(&factors).map(|(part, factor)| part.1 * factor).sum();
-                let sum: Vec<(Unknown, Int)> = planted.iter().zip(factors).map(|(part, factor)| (part.0, factor.into())).collect();
+                let sum: Vec<(Unknown, Int)> =
+                    planted.iter().zip(factors).map(|(part, factor)| (part.0, factor.into())).collect();
                 simplex.require(&sum, bound, random.u8(..4) == 0);
                 assert!(simplex.solve(&mut { u64::MAX }));
                 constraints.push((sum, bound));
             }
             for (sum, bound) in &constraints {
-                let total = sum.iter().fold(RBig::ZERO, |total, part| total + simplex.value(part.0) * RBig::from(part.1.clone()));
+                let total = sum.iter().fold(RBig::ZERO, |total, part| {
+                    total + simplex.value(part.0) * RBig::from(part.1.clone())
+                });
                 assert!(total >= RBig::from(*bound));
             }
-            let opposite: Vec<(Unknown, Int)> = constraints[0].0.iter().map(|part| (part.0, -&part.1)).collect();
+            let opposite: Vec<(Unknown, Int)> =
+                constraints[0].0.iter().map(|part| (part.0, -&part.1)).collect();
             simplex.require(&opposite, 1 - constraints[0].1, false);
             assert!(!simplex.solve(&mut { u64::MAX }));
         }

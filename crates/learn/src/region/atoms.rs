@@ -17,7 +17,9 @@ pub fn is_of_state(term: Term) -> bool {
 /// The comparisons in the terms.
 pub fn comparisons(terms: impl IntoIterator<Item = Term>) -> Vec<Term> {
     let mut found = subterms(terms);
-    found.retain(|term| matches!(term.kind(), Kind::AtLeastZero(_) | Kind::IsZero(_)) && term.size() <= LARGEST_ATOM);
+    found.retain(|term| {
+        matches!(term.kind(), Kind::AtLeastZero(_) | Kind::IsZero(_)) && term.size() <= LARGEST_ATOM
+    });
     found
 }
 
@@ -51,8 +53,10 @@ impl Atoms {
 
     /// The atoms that speak only of variables which are live at the location.
     pub fn at(&self, context: &Context, location: LocationId) -> Vec<Term> {
-        let filed = context.live[location].iter().filter_map(|variable| self.by_variable.get(variable)).flatten();
-        let usable = filed.filter(|(_, used)| used.iter().all(|variable| context.is_live(location, *variable)));
+        let filed =
+            context.live[location].iter().filter_map(|variable| self.by_variable.get(variable)).flatten();
+        let usable =
+            filed.filter(|(_, used)| used.iter().all(|variable| context.is_live(location, *variable)));
         let mut found: Vec<Term> = usable.map(|(atom, _)| *atom).collect();
         found.sort();
         found.truncate(MOST_ATOMS_PER_LOCATION);
@@ -68,8 +72,11 @@ fn images(edge: &Edge, atoms: &[Term]) -> Vec<Term> {
     let mut found = Vec::new();
     let rewrite = |term: Term, undone: &FxHashMap<Term, Term>| {
         let used = variables([term]);
-        let known = used.iter().all(|old| undone.contains_key(old) || (old.mentions(Role::State) && !assigned.contains(old)));
-        known.then(|| Rewriter::new(used.iter().filter_map(|old| Some((*old, *undone.get(old)?)))).apply(term))
+        let known = used
+            .iter()
+            .all(|old| undone.contains_key(old) || (old.mentions(Role::State) && !assigned.contains(old)));
+        known
+            .then(|| Rewriter::new(used.iter().filter_map(|old| Some((*old, *undone.get(old)?)))).apply(term))
     };
     let mut updates: Vec<_> = edge.updates.iter().filter(|update| update.1.size() <= LARGEST_ATOM).collect();
     updates.sort_by_key(|update| update.1.size());
@@ -77,12 +84,15 @@ fn images(edge: &Edge, atoms: &[Term]) -> Vec<Term> {
         let solvable = value.summands().1.into_iter().find_map(|(old, factor)| {
             let rest = value - old.scaled(factor.clone());
             let free = old.as_var().is_some() && magnitude(&factor).is_one() && !undone.contains_key(&old);
-            (free && !variables([rest]).contains(&old)).then(|| Some((old, (variable - rewrite(rest, &undone)?).scaled(factor))))?
+            (free && !variables([rest]).contains(&old))
+                .then(|| Some((old, (variable - rewrite(rest, &undone)?).scaled(factor))))?
         });
         found.extend(rewrite(value, &undone).map(|image| variable.equals(image)));
         undone.extend(solvable);
         let constants = subterms([value]).into_iter().filter(|_| matches!(value.kind(), Kind::Ite(..)));
-        found.extend(constants.filter(|term| term.as_int().is_some()).map(|constant| variable.equals(constant)));
+        found.extend(
+            constants.filter(|term| term.as_int().is_some()).map(|constant| variable.equals(constant)),
+        );
     }
     found.extend(atoms.iter().filter_map(|atom| rewrite(*atom, &undone)));
     comparisons(found)

@@ -73,7 +73,13 @@ impl Forms {
 }
 
 impl<'a> Candidates<'a> {
-    pub fn new(context: &Context, tier: Tier, atoms: &'a Atoms, known: &'a Known, steps: &[Transition]) -> Self {
+    pub fn new(
+        context: &Context,
+        tier: Tier,
+        atoms: &'a Atoms,
+        known: &'a Known,
+        steps: &[Transition],
+    ) -> Self {
         let mut candidates = Self {
             tier,
             atoms,
@@ -85,19 +91,31 @@ impl<'a> Candidates<'a> {
         };
         let mut seen: BTreeMap<LocationId, BTreeSet<Vec<Term>>> = BTreeMap::new();
         let stride = steps.len() / 60 + 1;
-        let sampled = steps.iter().enumerate().filter(|(index, _)| *index < 20 || index % stride == 0).map(|(_, step)| step);
+        let sampled = steps
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| *index < 20 || index % stride == 0)
+            .map(|(_, step)| step);
         for step in sampled.filter(|_| (Tier::Paths..=Tier::Fitted).contains(&tier)) {
             let location = step.state.location;
             let seen = seen.entry(location).or_default();
             let mut explainer = Explainer::new(Evaluator::new(&step.state.values, &step.draws));
-            let edge = context.edges(location).map(|(_, edge)| edge).find(|edge| explainer.evaluator.holds(edge.guard));
+            let edge = context
+                .edges(location)
+                .map(|(_, edge)| edge)
+                .find(|edge| explainer.evaluator.holds(edge.guard));
             let Some(edge) = edge.filter(|_| seen.len() < MOST_PATHS_PER_LOCATION) else { continue };
             explainer.explain(edge.guard);
-            let updates: Vec<_> = edge.updates.iter().map(|(variable, value)| (*variable, explainer.resolve(*value))).collect();
+            let updates: Vec<_> =
+                edge.updates.iter().map(|(variable, value)| (*variable, explainer.resolve(*value))).collect();
             let tested = comparisons(explainer.literals).into_iter().filter(|atom| is_of_state(*atom));
             candidates.walked_atoms.entry(location).or_default().extend(tested);
             if seen.insert(updates.iter().map(|update| update.1).chain([Term::int(edge.target)]).collect()) {
-                candidates.paths.entry(location).or_default().push(Walked { target: edge.target, after: Rewriter::new(updates) });
+                candidates
+                    .paths
+                    .entry(location)
+                    .or_default()
+                    .push(Walked { target: edge.target, after: Rewriter::new(updates) });
             }
         }
         candidates
@@ -107,7 +125,9 @@ impl<'a> Candidates<'a> {
         if !self.made.contains_key(&location) {
             let vocabulary = match self.tier {
                 Tier::Nothing => Vocabulary::default(),
-                Tier::Polynomial => Vocabulary { features: monomials(context, self.atoms, location), ..Vocabulary::default() },
+                Tier::Polynomial => {
+                    Vocabulary { features: monomials(context, self.atoms, location), ..Vocabulary::default() }
+                }
                 _ => self.bounds(context, location),
             };
             context.charge(3 * vocabulary.forms.len() as u64);
@@ -123,22 +143,35 @@ impl<'a> Candidates<'a> {
         for atom in &guards {
             forms.atom(*atom, Origin::Guard);
             // A counter is one past its limit when its loop ends.
-            bounds_of(*atom).into_iter().for_each(|(term, threshold)| forms.bound(term, threshold - Int::ONE, Origin::Guard));
+            bounds_of(*atom)
+                .into_iter()
+                .for_each(|(term, threshold)| forms.bound(term, threshold - Int::ONE, Origin::Guard));
         }
         live.iter().for_each(|variable| forms.sign(*variable, Origin::Sign));
         let mut guesses = BTreeSet::new();
         let mut features = Vec::new();
         if self.tier >= Tier::Paths {
             for level in 0..=DERIVATION_DEPTH {
-                self.derived(context, location, level).into_iter().for_each(|atom| forms.atom(atom, Origin::Derived(level)));
+                self.derived(context, location, level)
+                    .into_iter()
+                    .for_each(|atom| forms.atom(atom, Origin::Derived(level)));
             }
-            for atom in guards.iter().filter(|atom| matches!(atom.kind(), Kind::IsZero(_))).take(MOST_DERIVED_PER_LEVEL) {
+            for atom in guards
+                .iter()
+                .filter(|atom| matches!(atom.kind(), Kind::IsZero(_)))
+                .take(MOST_DERIVED_PER_LEVEL)
+            {
                 forms.bound((!*atom).indicator(), Int::ONE, Origin::Derived(0));
             }
         }
         if self.tier >= Tier::Rich {
-            let near = context.constants.iter().flat_map(|constant| [constant - Int::ONE, constant.clone(), constant + Int::ONE]);
-            guesses.extend(near.chain([Int::ZERO, Int::ONE, Int::from(2)]).flat_map(|constant| [-&constant, constant]));
+            let near = context
+                .constants
+                .iter()
+                .flat_map(|constant| [constant - Int::ONE, constant.clone(), constant + Int::ONE]);
+            guesses.extend(
+                near.chain([Int::ZERO, Int::ONE, Int::from(2)]).flat_map(|constant| [-&constant, constant]),
+            );
             self.enrich(context, location, &mut forms);
             features.extend(live.iter().take(MOST_FEATURES));
         }
@@ -147,13 +180,18 @@ impl<'a> Candidates<'a> {
             let guesses = if matches!(term.kind(), Kind::Ite(..)) { &none } else { &guesses }.clone();
             Rc::new(Form { term, origin, thresholds: thresholds.into_iter().collect(), guesses })
         };
-        Vocabulary { forms: forms.0.into_iter().map(form).collect(), features, fitted: self.tier == Tier::Fitted }
+        Vocabulary {
+            forms: forms.0.into_iter().map(form).collect(),
+            features,
+            fitted: self.tier == Tier::Fitted,
+        }
     }
 
     fn enrich(&self, context: &Context, location: LocationId, forms: &mut Forms) {
         let live = &context.live[location];
         let component = &context.components[context.component_of[location]];
-        let mut central = variables(component.iter().flat_map(|member| self.atoms.tested[*member].iter().copied()));
+        let mut central =
+            variables(component.iter().flat_map(|member| self.atoms.tested[*member].iter().copied()));
         central.retain(|variable| context.is_live(location, *variable));
         central.extend(live.iter().filter(|variable| !central.contains(variable)).collect::<Vec<_>>());
         central.truncate(MOST_OCTAGON_VARIABLES);
@@ -164,7 +202,8 @@ impl<'a> Candidates<'a> {
             }
         }
         for variable in live {
-            let declared = &context.system.variables[variable.as_var().map_or(0, |var| var.index as usize)].declared;
+            let declared =
+                &context.system.variables[variable.as_var().map_or(0, |var| var.index as usize)].declared;
             variable.within(declared).conjuncts().into_iter().for_each(|atom| forms.atom(atom, Origin::Data));
         }
         for (term, modulus) in self.residues(context, location) {
@@ -176,8 +215,15 @@ impl<'a> Candidates<'a> {
 
     /// Terms whose residue may stay the same: those that are tested, by the strides in which they move.
     fn residues(&self, context: &Context, location: LocationId) -> BTreeSet<(Term, u32)> {
-        let small = |value: &Int| u32::try_from(magnitude(value)).ok().filter(|value| (2..=LARGEST_MODULUS).contains(value));
-        let tested = self.atoms.at(context, location).into_iter().filter(|atom| atom.is_linear()).take(MOST_DERIVED_PER_LEVEL);
+        let small = |value: &Int| {
+            u32::try_from(magnitude(value)).ok().filter(|value| (2..=LARGEST_MODULUS).contains(value))
+        };
+        let tested = self
+            .atoms
+            .at(context, location)
+            .into_iter()
+            .filter(|atom| atom.is_linear())
+            .take(MOST_DERIVED_PER_LEVEL);
         let mut found = BTreeSet::new();
         for (term, _) in tested.filter_map(|atom| bounds_of(atom).into_iter().next()) {
             let term = if term.summands().1[0].1 < Int::ZERO { -term } else { term };
@@ -215,17 +261,25 @@ impl<'a> Candidates<'a> {
             found.extend(self.walked_atoms.get(&location).unwrap_or(&BTreeSet::new()));
             found.extend(&self.atoms.tested[location]);
         }
-        let targets: Vec<_> = self.paths.get(&location).into_iter().flatten().map(|path| path.target).collect();
+        let targets: Vec<_> =
+            self.paths.get(&location).into_iter().flatten().map(|path| path.target).collect();
         for (index, target) in targets.into_iter().enumerate().filter(|_| level > 0) {
             let mut sources = self.derived(context, target, level - 1);
-            if level == 1 && (self.tier == Tier::Fitted || context.component_of[target] != context.component_of[location]) {
+            if level == 1
+                && (self.tier == Tier::Fitted
+                    || context.component_of[target] != context.component_of[location])
+            {
                 sources.extend(self.piece_atoms(context, target));
             }
             let Some(path) = self.paths.get_mut(&location).map(|paths| &mut paths[index]) else { continue };
             for atom in sources {
                 let change = atom.children().first().map(|form| path.after.apply(*form) - *form);
-                found.extend(comparisons([path.after.apply(atom)].into_iter().chain(change.map(Term::is_zero))));
-                found.extend(comparisons(change.into_iter().flat_map(|change| [change.at_least_zero(), (-change).at_least_zero()])));
+                found.extend(comparisons(
+                    [path.after.apply(atom)].into_iter().chain(change.map(Term::is_zero)),
+                ));
+                found.extend(comparisons(
+                    change.into_iter().flat_map(|change| [change.at_least_zero(), (-change).at_least_zero()]),
+                ));
             }
         }
         let usable = |atom: &Term| {
@@ -246,19 +300,24 @@ impl<'a> Candidates<'a> {
 fn monomials(context: &Context, atoms: &Atoms, location: LocationId) -> Vec<Term> {
     let live = &context.live[location];
     let mut found: BTreeSet<Term> = live.iter().copied().take(MOST_FEATURES).collect();
-    let products = subterms(atoms.at(context, location)).into_iter().filter(|term| matches!(term.kind(), Kind::Product(_)));
+    let products = subterms(atoms.at(context, location))
+        .into_iter()
+        .filter(|term| matches!(term.kind(), Kind::Product(_)));
     let tested: Vec<Term> = products.collect();
-    let (degree, factors) = (tested.iter().map(|product| product.factors().len()).max().unwrap_or(2), variables(tested.clone()));
+    let (degree, factors) =
+        (tested.iter().map(|product| product.factors().len()).max().unwrap_or(2), variables(tested.clone()));
     for _ in 1..degree.max(2) {
         let bases = if factors.is_empty() { live } else { &factors };
-        let higher: BTreeSet<Term> = found.iter().flat_map(|monomial| bases.iter().map(|base| *monomial * *base)).collect();
+        let higher: BTreeSet<Term> =
+            found.iter().flat_map(|monomial| bases.iter().map(|base| *monomial * *base)).collect();
         if found.union(&higher).count() <= MOST_FEATURES {
             found.extend(higher);
         }
     }
     let divisors = tested.iter().flat_map(|product| {
         let factors = product.factors();
-        (1..=factors.len()).map(move |count| factors[..count].iter().fold(Term::int(1), |product, factor| product * *factor))
+        (1..=factors.len())
+            .map(move |count| factors[..count].iter().fold(Term::int(1), |product, factor| product * *factor))
     });
     found.extend(divisors);
     found.into_iter().collect()

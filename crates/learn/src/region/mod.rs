@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use haltiff_ir::{Evaluator, LocationId, State, System, Term};
 
-pub use self::atoms::{Atoms, comparisons, is_of_state};
+pub use self::atoms::{Atoms, comparisons};
 pub use self::candidates::{Candidates, Tier};
 pub use self::shape::{Form, Origin, Shape, Vocabulary};
 use crate::context::Context;
@@ -57,7 +57,10 @@ impl Region {
         let mut region = Self { splits, ..Self::default() };
         let mut groups: BTreeMap<(LocationId, Term), Vec<Evaluator>> = BTreeMap::new();
         for state in states {
-            groups.entry((state.location, region.key(state))).or_default().push(Evaluator::new(&state.values, &[]));
+            groups
+                .entry((state.location, region.key(state)))
+                .or_default()
+                .push(Evaluator::new(&state.values, &[]));
         }
         for ((location, key), mut members) in groups {
             let vocabulary = candidates.at(context, location);

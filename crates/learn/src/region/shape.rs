@@ -57,7 +57,8 @@ pub struct Vocabulary {
 
 impl Bound {
     fn relax_to(&mut self, value: &Int) -> bool {
-        let below = |sorted: &[Int]| sorted[..sorted.partition_point(|threshold| threshold <= value)].last().cloned();
+        let below =
+            |sorted: &[Int]| sorted[..sorted.partition_point(|threshold| threshold <= value)].last().cloned();
         let guess = (self.relaxations <= GUESSED_RELAXATIONS).then(|| below(&self.form.guesses)).flatten();
         self.relaxations += u8::from(self.relaxations <= GUESSED_RELAXATIONS);
         below(&self.form.thresholds).max(guess).map(|low| self.low = low).is_some() && !self.atom().is_true()
@@ -74,10 +75,12 @@ impl Shape {
         let bound = |form: &Rc<Form>| {
             let least = states.iter_mut().map(|state| state.value(form.term)).min()?;
             let mut bound = Bound { form: form.clone(), low: least.clone(), relaxations: 0 };
-            (if vocabulary.fitted { !bound.atom().is_true() } else { bound.relax_to(&least) }).then_some(bound)
+            (if vocabulary.fitted { !bound.atom().is_true() } else { bound.relax_to(&least) })
+                .then_some(bound)
         };
         let bounds = vocabulary.forms.iter().filter_map(bound).collect();
-        let equalities = vocabulary.features.iter().map(|feature| feature.plus(-states[0].value(*feature))).collect();
+        let equalities =
+            vocabulary.features.iter().map(|feature| feature.plus(-states[0].value(*feature))).collect();
         let mut shape = Self { bounds, equalities };
         states.iter_mut().for_each(|state| _ = shape.admit_to_hull(state));
         shape
@@ -98,9 +101,11 @@ impl Shape {
         let mut errors: Vec<Int> = self.equalities.iter().map(|equality| state.value(*equality)).collect();
         let Some(first) = errors.iter().position(|error| !error.is_zero()) else { return false };
         let (pivot, pivot_error) = (self.equalities.remove(first), errors.remove(first));
-        for (equality, error) in self.equalities.iter_mut().zip(errors).filter(|(_, error)| !error.is_zero()) {
+        for (equality, error) in self.equalities.iter_mut().zip(errors).filter(|(_, error)| !error.is_zero())
+        {
             let combined = Term::sum(Int::ZERO, [(*equality, pivot_error.clone()), (pivot, -error)]);
-            *equality = if let Kind::IsZero(reduced) = combined.is_zero().kind() { *reduced } else { combined };
+            *equality =
+                if let Kind::IsZero(reduced) = combined.is_zero().kind() { *reduced } else { combined };
         }
         true
     }
@@ -112,7 +117,12 @@ impl Shape {
     }
 
     pub fn formula(&self) -> Term {
-        Term::all(self.bounds.iter().map(Bound::atom).chain(self.equalities.iter().map(|equality| equality.is_zero())))
+        Term::all(
+            self.bounds
+                .iter()
+                .map(Bound::atom)
+                .chain(self.equalities.iter().map(|equality| equality.is_zero())),
+        )
     }
 
     /// Drops the candidates that are not linear, and tells whether there were any.
@@ -125,11 +135,19 @@ impl Shape {
 
     /// Turns each equality into two bounds, which can be dropped one at a time.
     pub fn split_equalities(&mut self) {
-        for side in std::mem::take(&mut self.equalities).into_iter().flat_map(|equality| [equality, -equality]) {
+        for side in
+            std::mem::take(&mut self.equalities).into_iter().flat_map(|equality| [equality, -equality])
+        {
             let (constant, parts) = side.summands();
             let (term, low) = (Term::sum(Int::ZERO, parts), -constant);
-            let form = self.bounds.iter().position(|bound| bound.form.term == term).map(|at| self.bounds.remove(at).form);
-            let form = form.unwrap_or_else(|| Rc::new(Form { term, origin: Origin::Data, thresholds: Vec::new(), guesses: Rc::new([]) }));
+            let form = self
+                .bounds
+                .iter()
+                .position(|bound| bound.form.term == term)
+                .map(|at| self.bounds.remove(at).form);
+            let form = form.unwrap_or_else(|| {
+                Rc::new(Form { term, origin: Origin::Data, thresholds: Vec::new(), guesses: Rc::new([]) })
+            });
             self.bounds.push(Bound { form, low, relaxations: 0 });
         }
     }

@@ -16,7 +16,13 @@ const MOST_STEPS: usize = 60;
 impl Region {
     /// Grows the region until each step from it stays in it or is known to terminate.
     /// Fails if it must hold a state that is known to diverge, or is not modelled.
-    pub fn close(&mut self, context: &mut Context, candidates: &mut Candidates, known: &Known, samples: &mut Vec<Transition>) -> Option<()> {
+    pub fn close(
+        &mut self,
+        context: &mut Context,
+        candidates: &mut Candidates,
+        known: &Known,
+        samples: &mut Vec<Transition>,
+    ) -> Option<()> {
         while let Some(cell) = self.open.pop_first() {
             let location = self.cells[cell].location;
             let undecided = !known.terminating[location] & !known.diverging[location];
@@ -27,7 +33,8 @@ impl Region {
                     }
                     let inside = self.formula(edge.target) & !known.diverging[edge.target];
                     let leaves = !context.after(location, index, known.terminating[edge.target] | inside);
-                    match context.solver.solve(&[edge.guard & undecided, self.cells[cell].formula(), leaves]) {
+                    match context.solver.solve(&[edge.guard & undecided, self.cells[cell].formula(), leaves])
+                    {
                         Answer::Unsat => break,
                         Answer::Unknown if self.linearise(edge.target) => {}
                         Answer::Unknown => return None,
@@ -44,7 +51,13 @@ impl Region {
         Some(())
     }
 
-    fn follow(&mut self, context: &mut Context, candidates: &mut Candidates, known: &Known, mut state: State) -> Option<()> {
+    fn follow(
+        &mut self,
+        context: &mut Context,
+        candidates: &mut Candidates,
+        known: &Known,
+        mut state: State,
+    ) -> Option<()> {
         let mut idle = 0;
         for _ in 0..MOST_STEPS {
             match known.fate(&state) {
@@ -63,13 +76,29 @@ impl Region {
     }
 
     /// The closed region as a terminating piece, if it has ranks. `invariant` must be closed too.
-    pub fn ranked(&self, context: &mut Context, known: &Known, invariant: Option<&Region>, samples: &mut Vec<Transition>) -> Option<Vec<Part>> {
+    pub fn ranked(
+        &self,
+        context: &mut Context,
+        known: &Known,
+        invariant: Option<&Region>,
+        samples: &mut Vec<Transition>,
+    ) -> Option<Vec<Part>> {
         let node = |cell: &super::Cell| {
             let extra = invariant.map_or(Term::bool(true), |invariant| invariant.formula(cell.location));
-            Node { location: cell.location, key: cell.key, region: cell.formula() & extra & !known.diverging[cell.location] }
+            Node {
+                location: cell.location,
+                key: cell.key,
+                region: cell.formula() & extra & !known.diverging[cell.location],
+            }
         };
         let nodes: Vec<Node> = self.cells.iter().map(node).collect();
         let tuples = rank(context, &nodes, &known.terminating, samples)?;
-        Some(nodes.into_iter().zip(tuples).map(|(node, ranks)| Part { ranks, ..Part::new(node.location, node.region) }).collect())
+        Some(
+            nodes
+                .into_iter()
+                .zip(tuples)
+                .map(|(node, ranks)| Part { ranks, ..Part::new(node.location, node.region) })
+                .collect(),
+        )
     }
 }

@@ -4,7 +4,7 @@ mod guess;
 mod repeat;
 mod walk;
 
-use haltiff_cert::{Exploration, ReplayError};
+use haltiff_cert::{Exploration, ReplayError, Run};
 use haltiff_ir::{Executable, Int, Site};
 
 use walk::{Outcome, Walk};
@@ -13,14 +13,6 @@ use walk::{Outcome, Walk};
 const SLICE: u64 = 100_000;
 /// How much longer to search for a lasso without overflow, once there is one with it.
 const PATIENCE: u64 = 1_000_000;
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Found {
-    /// As [`haltiff_cert::replay_lasso`] checks it.
-    Lasso { stem: Vec<Int>, cycle: Vec<Int>, stem_heads: u64, cycle_heads: u64 },
-    /// As [`haltiff_cert::replay_all`] checks it.
-    Ends,
-}
 
 /// Takes turns between a random walk and the exploration of all runs.
 pub struct Search<'a> {
@@ -34,7 +26,7 @@ impl<'a> Search<'a> {
     }
 
     /// Goes on for about `fuel` instructions.
-    pub fn run(&mut self, mut fuel: u64) -> Option<Found> {
+    pub fn run(&mut self, mut fuel: u64) -> Option<Run> {
         let mut fallback = None;
         while fuel > 0 && !self.is_exhausted() {
             let slice = fuel.min(SLICE);
@@ -57,7 +49,7 @@ impl<'a> Search<'a> {
             {
                 fuel = fuel.saturating_sub(slice);
                 match exploration.resume(&mut { slice }) {
-                    Ok(_) => return Some(Found::Ends),
+                    Ok(_) => return Some(Run::Ends),
                     Err(ReplayError::OutOfFuel) => {}
                     Err(_) => self.exploration = None,
                 }

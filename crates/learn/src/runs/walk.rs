@@ -2,10 +2,10 @@
 //!
 //! The walk is cut into episodes, each with a style of its own, whose lengths follow Luby's sequence.
 
+use haltiff_cert::Run;
 use haltiff_cert::{Leg, replay_lasso};
 use haltiff_ir::{Assumption, Draw, Event, Executable, Execution, Int, Site};
 
-use super::Found;
 use super::guess::Guesser;
 use super::repeat::{Mark, Samples, Sighting};
 
@@ -24,9 +24,9 @@ const SHORTENING_FUEL: u64 = 20_000_000;
 
 pub enum Outcome {
     Paused,
-    Found(Found),
+    Found(Run),
     /// A lasso that leans on signed overflow. The walk can go on.
-    Overflowing(Found),
+    Overflowing(Run),
     Exhausted,
 }
 
@@ -100,7 +100,7 @@ impl<'a> Walk<'a> {
                     Outcome::Paused
                 }
                 Event::OutOfFuel => Outcome::Paused,
-                Event::Ended if !self.has_choices() => Outcome::Found(Found::Ends),
+                Event::Ended if !self.has_choices() => Outcome::Found(Run::Ends),
                 Event::Draw(_) | Event::Ended | Event::Branch | Event::Stuck(_) => self.backtrack(),
             };
             if !matches!(outcome, Outcome::Paused) {
@@ -215,12 +215,8 @@ impl<'a> Walk<'a> {
             return self.backtrack();
         };
         let (stem_heads, cycle_heads) = (stem.heads, cycle.heads);
-        let found = Found::Lasso {
-            stem: stem.values.to_vec(),
-            cycle: cycle.values.to_vec(),
-            stem_heads,
-            cycle_heads,
-        };
+        let found =
+            Run::Lasso { stem: stem.values.to_vec(), cycle: cycle.values.to_vec(), stem_heads, cycle_heads };
         if !self.has_choices() || !lasso.assumptions.contains(&Assumption::SignedOverflow) {
             return Outcome::Found(found);
         }

@@ -28,7 +28,14 @@ pub enum End {
 }
 
 /// With `steady`, each location keeps its draws for as long as they serve.
-pub fn explore(context: &mut Context, known: &Known, mut state: State, length: usize, steady: bool, mut solver_tries: usize) -> Run {
+pub fn explore(
+    context: &mut Context,
+    known: &Known,
+    mut state: State,
+    length: usize,
+    steady: bool,
+    mut solver_tries: usize,
+) -> Run {
     let mut steps = Vec::new();
     let mut seen = FxHashSet::default();
     let mut habits: FxHashMap<usize, Draws> = FxHashMap::default();
@@ -39,7 +46,8 @@ pub fn explore(context: &mut Context, known: &Known, mut state: State, length: u
         if context.system.locations[state.location].unmodelled().is_some() {
             break End::Unmodelled;
         }
-        let live: Vec<_> = context.live[state.location].iter().map(|variable| state.value(*variable)).collect();
+        let live: Vec<_> =
+            context.live[state.location].iter().map(|variable| state.value(*variable)).collect();
         if !seen.insert((state.location, live)) && (steady || context.unknowns[state.location].is_empty()) {
             break End::Repeats;
         }
@@ -55,7 +63,13 @@ pub fn explore(context: &mut Context, known: &Known, mut state: State, length: u
 }
 
 /// A step whose successor is not known to terminate, if one is found.
-fn evade(context: &mut Context, known: &Known, state: &State, habit: Option<Draws>, solver_tries: &mut usize) -> (Draws, State) {
+fn evade(
+    context: &mut Context,
+    known: &Known,
+    state: &State,
+    habit: Option<Draws>,
+    solver_tries: &mut usize,
+) -> (Draws, State) {
     let mut draws = habit.unwrap_or_else(|| context.random_draws(state.location));
     let mut next = context.step(state, &draws);
     if draws.is_empty() {
@@ -63,7 +77,10 @@ fn evade(context: &mut Context, known: &Known, state: &State, habit: Option<Draw
     }
     if !known.diverging.iter().all(|region| region.is_false()) && known.fate(&next) != Some(Fate::Diverges) {
         let sinks = known.sinks(context, state.location);
-        if let Some(sinking) = (*solver_tries > SOLVER_TRIES / 2).then(|| draws_for(context, state, sinks, solver_tries)).flatten() {
+        if let Some(sinking) = (*solver_tries > SOLVER_TRIES / 2)
+            .then(|| draws_for(context, state, sinks, solver_tries))
+            .flatten()
+        {
             let next = context.step(state, &sinking);
             return (sinking, next);
         }
@@ -92,7 +109,9 @@ fn draws_for(context: &mut Context, state: &State, goal: Term, tries: &mut usize
         return None;
     }
     *tries = tries.checked_sub(1)?;
-    let Answer::Sat(model) = context.solver.solve_small(&[concrete], &variables([concrete])) else { return None };
+    let Answer::Sat(model) = context.solver.solve_small(&[concrete], &variables([concrete])) else {
+        return None;
+    };
     let mut chosen = Evaluator::new(&[], &model);
     Some(context.unknowns[state.location].iter().map(|unknown| (*unknown, chosen.value(*unknown))).collect())
 }

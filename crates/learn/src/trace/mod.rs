@@ -7,8 +7,8 @@ use haltiff_cert::Fate;
 use haltiff_ir::{Evaluator, Role, System, Term, variables};
 use haltiff_smt::Answer;
 
-pub use self::explore::{End, Run, explore};
 use self::explore::SOLVER_TRIES;
+pub use self::explore::{End, Run, explore};
 use self::piece::Piece;
 use crate::context::{Context, Transition};
 use crate::explain::implicant;
@@ -43,7 +43,12 @@ pub fn learn(study: &mut Study, goal: Goal) {
         let Some(start) = uncovered(study) else { return };
         study.rounds += 1;
         let mut run = liveliest_run(study, &start);
-        study.note(format!("round {}: from {} the run {}", study.rounds, study.describe_inputs(&start.state), run.describe()));
+        study.note(format!(
+            "round {}: from {} the run {}",
+            study.rounds,
+            study.describe_inputs(&start.state),
+            run.describe()
+        ));
         let mut covered = run.steps.is_empty() && run.end != End::Unmodelled;
         for _ in 0..PIECES_PER_RUN {
             if covered || study.has_met(goal) || !advance(study, &run, goal) {
@@ -51,17 +56,27 @@ pub fn learn(study: &mut Study, goal: Goal) {
             }
             study.trace.pieces += 1;
             study.known.extend_to_entry(&mut study.context);
-            let decided = run.steps.iter().enumerate().find_map(|(index, step)| Some((index, study.known.fate(&step.state)?)));
+            let decided = run
+                .steps
+                .iter()
+                .enumerate()
+                .find_map(|(index, step)| Some((index, study.known.fate(&step.state)?)));
             if let Some((index, fate)) = decided {
                 run.steps.truncate(index);
                 (run.end, covered) = (End::Reached(fate), index == 0);
             }
         }
-        if !covered && goal == Goal::Verdict && run.end == End::Reached(Fate::Diverges) && !study.has_met(goal) {
+        if !covered
+            && goal == Goal::Verdict
+            && run.end == End::Reached(Fate::Diverges)
+            && !study.has_met(goal)
+        {
             covered = run.steps.iter().rev().all(|step| add_preimage(study, step, Fate::Diverges));
             study.known.extend_to_entry(&mut study.context);
         }
-        if (!covered || run.end == End::Reached(Fate::Diverges) && !start.draws.is_empty()) && !study.context.exhausted() {
+        if (!covered || run.end == End::Reached(Fate::Diverges) && !start.draws.is_empty())
+            && !study.context.exhausted()
+        {
             let inputs = study.context.system.inputs.iter().map(|input| input.term);
             let same = inputs.map(|input| input.equals(Term::int(start.state.value(input))));
             let draws = start.draws.iter().map(|(unknown, value)| unknown.equals(Term::int(value.clone())));
@@ -73,12 +88,14 @@ pub fn learn(study: &mut Study, goal: Goal) {
 /// A small first step to a state that no piece covers. After failures it looks in other orthants too.
 fn uncovered(study: &mut Study) -> Option<Transition> {
     let (context, known) = (&mut study.context, &study.known);
-    let open = context.leads_into(System::ENTRY, |target| !known.terminating[target] & !known.diverging[target]);
+    let open =
+        context.leads_into(System::ENTRY, |target| !known.terminating[target] & !known.diverging[target]);
     let wanted = [open, !known.diverging[System::ENTRY], !Term::any(study.trace.avoided.iter().copied())];
     let mut free = variables(context.system.locations[System::ENTRY].terms());
     free.retain(|variable| !variable.mentions(Role::Havoc) || open.size() < 1000);
     for _ in 0..if study.trace.avoided.is_empty() { 0 } else { 40 } {
-        let model: Vec<_> = free.iter().map(|variable| (*variable, context.random_value(*variable))).collect();
+        let model: Vec<_> =
+            free.iter().map(|variable| (*variable, context.random_value(*variable))).collect();
         if Evaluator::new(&[], &model).holds(Term::all(wanted)) {
             return Some(context.transition(System::ENTRY, &model));
         }
@@ -121,8 +138,13 @@ fn advance(study: &mut Study, run: &Run, goal: Goal) -> bool {
         End::Unmodelled => return false,
     };
     let component = |step: &Transition| study.context.component_of[step.state.location];
-    let inner = &run.steps[run.steps.iter().rposition(|step| component(step) != component(last)).map_or(0, |index| index + 1)..];
-    let mut stretches = vec![inner, &inner[inner.len() / 2..], &inner[inner.len() - inner.len().div_ceil(8)..]];
+    let inner = &run.steps[run
+        .steps
+        .iter()
+        .rposition(|step| component(step) != component(last))
+        .map_or(0, |index| index + 1)..];
+    let mut stretches =
+        vec![inner, &inner[inner.len() / 2..], &inner[inner.len() - inner.len().div_ceil(8)..]];
     stretches.dedup_by_key(|stretch| stretch.len());
     let unsplit = Splits::new();
     let mut plans = vec![(Tier::Nothing, inner, &unsplit)];
@@ -137,18 +159,29 @@ fn advance(study: &mut Study, run: &Run, goal: Goal) -> bool {
         plans.push((Tier::Polynomial, inner, &unsplit));
     }
     let cyclic = study.context.is_cyclic(last.state.location);
-    let found = plans.into_iter().filter(|_| cyclic).any(|(tier, steps, splits)| fates.iter().any(|fate| generalise(study, tier, steps, splits, *fate, goal)));
+    let found = plans.into_iter().filter(|_| cyclic).any(|(tier, steps, splits)| {
+        fates.iter().any(|fate| generalise(study, tier, steps, splits, *fate, goal))
+    });
     found || matches!(run.end, End::Reached(fate) if add_preimage(study, last, fate))
 }
 
-fn generalise(study: &mut Study, tier: Tier, steps: &[Transition], splits: &Splits, fate: Fate, goal: Goal) -> bool {
+fn generalise(
+    study: &mut Study,
+    tier: Tier,
+    steps: &[Transition],
+    splits: &Splits,
+    fate: Fate,
+    goal: Goal,
+) -> bool {
     if study.context.exhausted() {
         return false;
     }
     let (atoms, scale) = (study.atoms(), study.scale());
     let (context, known) = (&mut study.context, &study.known);
     let candidates = Candidates::new(context, tier, &atoms, known, steps);
-    let grown = context.within(ATTEMPT_WORK * scale, |context| Piece::grow(context, known, candidates, splits.clone(), fate, steps));
+    let grown = context.within(ATTEMPT_WORK * scale, |context| {
+        Piece::grow(context, known, candidates, splits.clone(), fate, steps)
+    });
     let Some(mut piece) = grown else { return false };
     let decides = |parts: &[Part], context: &mut Context| {
         let mut extended = known.clone();
@@ -156,7 +189,11 @@ fn generalise(study: &mut Study, tier: Tier, steps: &[Transition], splits: &Spli
         extended.extend_to_entry(context);
         matches!(context.solver.solve(&[extended.diverging[System::ENTRY]]), Answer::Sat(_))
     };
-    if !(study.settles_for_verdict && goal == Goal::Verdict && fate == Fate::Diverges && decides(&piece.parts, context)) {
+    if !(study.settles_for_verdict
+        && goal == Goal::Verdict
+        && fate == Fate::Diverges
+        && decides(&piece.parts, context))
+    {
         context.within(WIDENING_WORK * scale, |context| piece.widen(context));
     }
     let parts = piece.parts;

@@ -34,7 +34,14 @@ impl<'a> Piece<'a> {
         steps: &[Transition],
     ) -> Option<Self> {
         let region = Region::around(context, &mut candidates, splits, steps.iter().map(|step| &step.state));
-        let mut piece = Self { fate, known, candidates, samples: steps.to_vec(), region: Region::default(), parts: Vec::new() };
+        let mut piece = Self {
+            fate,
+            known,
+            candidates,
+            samples: steps.to_vec(),
+            region: Region::default(),
+            parts: Vec::new(),
+        };
         piece.adopt(context, region).then_some(piece)
     }
 
@@ -81,7 +88,11 @@ impl<'a> Piece<'a> {
                 let boxed = cell.shape.bounds.iter().any(|other| other.form.term == opposite);
                 // Of two bounds that box a term in, the one that keeps it near zero excludes the most.
                 let caps = boxed && bound.low < haltiff_ir::Int::ZERO;
-                items.push((Reverse((caps, bound.form.origin, bound.form.term.size())), index, bound.form.term));
+                items.push((
+                    Reverse((caps, bound.form.origin, bound.form.term.size())),
+                    index,
+                    bound.form.term,
+                ));
             }
         }
         items.sort();
@@ -93,7 +104,9 @@ impl<'a> Piece<'a> {
         let mut dropped = false;
         for (cell, term) in items {
             if wider.cells[*cell].shape.bounds.iter().any(|bound| bound.form.term == *term) {
-                wider.reshape(*cell, |shape: &mut Shape| shape.bounds.retain(|bound| bound.form.term != *term));
+                wider.reshape(*cell, |shape: &mut Shape| {
+                    shape.bounds.retain(|bound| bound.form.term != *term)
+                });
                 dropped = true;
             }
         }
