@@ -2,8 +2,8 @@
 
 use haltiff_cert::{Certificate, Member, Partition, Rejection, Tree, Verdict, check};
 use haltiff_ir::{
-    Choice, Edge, Executable, Execution, Input, InputSource, Int, Location, LocationKind, Loop, Position, Range, Role,
-    Site, System, Term, Variable,
+    Choice, Edge, Executable, Execution, Input, InputSource, Int, Location, LocationKind, Loop, Position,
+    Range, Role, Site, System, Term, Variable,
 };
 use haltiff_smt::{Effort, Solver, Stop};
 
@@ -53,7 +53,12 @@ fn system(next: Term) -> System {
             site: Site::default(),
             call: None,
         }],
-        choices: vec![Choice { term: choice(), name: "c".to_owned(), site: Some(Site::default()), call: None }],
+        choices: vec![Choice {
+            term: choice(),
+            name: "c".to_owned(),
+            site: Some(Site::default()),
+            call: None,
+        }],
         locations: vec![entry, Location::new(LocationKind::End), head],
         routines: Vec::new(),
     }
@@ -65,9 +70,14 @@ fn countdown() -> System {
 
 /// Terminates where `ends` holds of `x`, by `rank`, and diverges elsewhere.
 fn certificate(ends: Term, rank: Term) -> Certificate {
-    let split = |ends, ranks| Tree::test(ends, Tree::member(TERMINATING, ranks), Tree::member(DIVERGING, Vec::new()));
+    let split =
+        |ends, ranks| Tree::test(ends, Tree::member(TERMINATING, ranks), Tree::member(DIVERGING, Vec::new()));
     let terminates = ends.substitute([(x(), input())]);
-    let trees = vec![split(terminates, vec![Term::int(1)]), Tree::member(Partition::END, Vec::new()), split(ends, vec![Term::int(0), rank])];
+    let trees = vec![
+        split(terminates, vec![Term::int(1)]),
+        Tree::member(Partition::END, Vec::new()),
+        split(ends, vec![Term::int(0), rank]),
+    ];
     Certificate {
         summaries: Vec::new(),
         partition: Partition { successors: vec![Partition::END, Partition::END, DIVERGING], trees },
@@ -86,7 +96,8 @@ fn correct() -> Certificate {
 fn choosing(choices: Vec<(Term, Term)>) -> Certificate {
     let mut certificate = certificate(x().is_zero(), x());
     let stays = Tree::Leaf(Some(Member { class: DIVERGING, ranks: Vec::new(), choices }));
-    certificate.partition.trees[LOOP] = Tree::test(x().is_zero(), Tree::member(TERMINATING, Vec::new()), stays);
+    certificate.partition.trees[LOOP] =
+        Tree::test(x().is_zero(), Tree::member(TERMINATING, Vec::new()), stays);
     certificate
 }
 
@@ -105,7 +116,10 @@ macro_rules! assert_rejected {
 #[test]
 fn accepts_the_correct_certificates() {
     assert_eq!(judge(&countdown(), correct()), Ok((Verdict::False, true)));
-    assert_eq!(judge(&system(choice()), choosing(vec![(choice(), Term::int(1))])), Ok((Verdict::False, true)));
+    assert_eq!(
+        judge(&system(choice()), choosing(vec![(choice(), Term::int(1))])),
+        Ok((Verdict::False, true))
+    );
     assert_eq!(judge(&countdown(), Certificate::empty(&countdown())), Ok((Verdict::Unknown, false)));
 }
 
@@ -116,14 +130,19 @@ fn rejects_a_rank_that_drops_but_has_no_lower_bound() {
 
 #[test]
 fn rejects_a_rank_that_does_not_drop() {
-    assert_rejected!(countdown(), certificate(x().at_least_zero(), Term::int(7)), Rejection::RankDoesNotDrop(_));
+    assert_rejected!(
+        countdown(),
+        certificate(x().at_least_zero(), Term::int(7)),
+        Rejection::RankDoesNotDrop(_)
+    );
 }
 
 #[test]
 fn rejects_a_rank_that_drops_after_one_that_grows() {
     let mut certificate = correct();
     let ranked = Tree::member(TERMINATING, vec![Term::int(0), -x(), x()]);
-    certificate.partition.trees[LOOP] = Tree::test(x().at_least_zero(), ranked, Tree::member(DIVERGING, Vec::new()));
+    certificate.partition.trees[LOOP] =
+        Tree::test(x().at_least_zero(), ranked, Tree::member(DIVERGING, Vec::new()));
     assert_rejected!(countdown(), certificate, Rejection::RankDoesNotDrop(_));
 }
 
@@ -142,7 +161,8 @@ fn rejects_a_wrong_successor() {
 #[test]
 fn rejects_a_step_into_an_undecided_leaf() {
     let mut certificate = correct();
-    certificate.partition.trees[LOOP] = Tree::test(x().equals(Term::int(5)), Tree::Leaf(None), certificate.partition.trees[LOOP].clone());
+    certificate.partition.trees[LOOP] =
+        Tree::test(x().equals(Term::int(5)), Tree::Leaf(None), certificate.partition.trees[LOOP].clone());
     assert_rejected!(countdown(), certificate, Rejection::WrongSuccessor(_));
 }
 
@@ -169,14 +189,22 @@ fn rejects_divergence_that_leaves_a_choice_open() {
 
 #[test]
 fn rejects_a_choice_out_of_range() {
-    assert_rejected!(system(choice()), choosing(vec![(choice(), Term::int(2))]), Rejection::ChoiceOutOfRange(_));
+    assert_rejected!(
+        system(choice()),
+        choosing(vec![(choice(), Term::int(2))]),
+        Rejection::ChoiceOutOfRange(_)
+    );
 }
 
 #[test]
 fn rejects_divergence_that_picks_a_havoc() {
     let havoc = Term::var(Role::Havoc, 0, Range::between(0, 1));
     assert_rejected!(system(havoc), choosing(vec![(havoc, Term::int(1))]), Rejection::Malformed(_));
-    assert_rejected!(system(choice() - havoc), choosing(vec![(choice(), Term::int(1) - havoc)]), Rejection::Malformed(_));
+    assert_rejected!(
+        system(choice() - havoc),
+        choosing(vec![(choice(), Term::int(1) - havoc)]),
+        Rejection::Malformed(_)
+    );
 }
 
 #[test]
@@ -201,13 +229,25 @@ fn rejects_a_decision_about_what_is_not_modelled() {
 
 #[test]
 fn rejects_a_precondition_that_claims_too_much() {
-    assert_rejected!(countdown(), Certificate { terminates: input().plus(1).at_least_zero(), ..correct() }, Rejection::ClaimsTooMuch(_));
-    assert_rejected!(countdown(), Certificate { diverges: (-input()).at_least_zero(), ..correct() }, Rejection::ClaimsTooMuch(_));
+    assert_rejected!(
+        countdown(),
+        Certificate { terminates: input().plus(1).at_least_zero(), ..correct() },
+        Rejection::ClaimsTooMuch(_)
+    );
+    assert_rejected!(
+        countdown(),
+        Certificate { diverges: (-input()).at_least_zero(), ..correct() },
+        Rejection::ClaimsTooMuch(_)
+    );
 }
 
 #[test]
 fn rejects_a_diverging_input_that_terminates() {
-    assert_rejected!(countdown(), Certificate { diverging_input: Some(vec![Int::ZERO]), ..correct() }, Rejection::InputDoesNotDiverge);
+    assert_rejected!(
+        countdown(),
+        Certificate { diverging_input: Some(vec![Int::ZERO]), ..correct() },
+        Rejection::InputDoesNotDiverge
+    );
 }
 
 #[test]

@@ -13,15 +13,25 @@ struct Generator {
 impl Generator {
     fn new(seed: u64) -> Self {
         let mut random = Rng::with_seed(seed);
-        let ranges = [(Range::ALL, -300, 300), (Range::between(0, 255), 0, 255), (Range::between(-8, 7), -8, 7), (Range::between(0, 1), 0, 1)];
-        let variable = |(index, (range, low, high))| (Term::var(Role::State, index, range), random.i128(low..=high));
+        let ranges = [
+            (Range::ALL, -300, 300),
+            (Range::between(0, 255), 0, 255),
+            (Range::between(-8, 7), -8, 7),
+            (Range::between(0, 1), 0, 1),
+        ];
+        let variable =
+            |(index, (range, low, high))| (Term::var(Role::State, index, range), random.i128(low..=high));
         Self { variables: ranges.into_iter().enumerate().map(variable).collect(), random }
     }
 
     fn int(&mut self, depth: u32) -> (Term, i128) {
         if depth == 0 || self.random.u8(..8) == 0 {
             let constant = [self.random.i128(-4..=9), 256, -37][self.random.usize(..12).saturating_sub(9)];
-            return if self.random.bool() { (Term::int(constant), constant) } else { self.variables[self.random.usize(..4)] };
+            return if self.random.bool() {
+                (Term::int(constant), constant)
+            } else {
+                self.variables[self.random.usize(..4)]
+            };
         }
         let ((a, x), (b, y)) = (self.int(depth - 1), self.int(depth - 1));
         match self.random.u8(..12) {
@@ -46,10 +56,12 @@ impl Generator {
     fn bool(&mut self, depth: u32) -> (Term, bool) {
         if depth == 0 || self.random.bool() {
             let ((a, x), (b, y)) = (self.int(depth), self.int(depth));
-            return [(a.equals(b), x == y), (a.below(b), x < y), (a.at_least(b), x >= y)][self.random.usize(..3)];
+            return [(a.equals(b), x == y), (a.below(b), x < y), (a.at_least(b), x >= y)]
+                [self.random.usize(..3)];
         }
         let ((a, x), (b, y), (c, z)) = (self.bool(depth - 1), self.bool(depth - 1), self.bool(depth - 1));
-        [(a & b, x && y), (a | b, x || y), (!a, !x), (Term::ite(a, b, c), if x { y } else { z })][self.random.usize(..4)]
+        [(a & b, x && y), (a | b, x || y), (!a, !x), (Term::ite(a, b, c), if x { y } else { z })]
+            [self.random.usize(..4)]
     }
 }
 
@@ -61,17 +73,26 @@ fn random_terms_have_one_meaning() {
     for seed in 0..count {
         let mut generator = Generator::new(seed);
         let (term, value) = generator.int(3);
-        let (value, model) = (Int::from(value), generator.variables.iter().map(|(term, value)| (*term, Int::from(*value))).collect::<Vec<_>>());
+        let (value, model) = (
+            Int::from(value),
+            generator.variables.iter().map(|(term, value)| (*term, Int::from(*value))).collect::<Vec<_>>(),
+        );
         assert_eq!(Evaluator::new(&[], &model).value(term), value, "seed {seed}: {term:?}");
         assert!(term.range().contains(&value), "seed {seed}: {term:?}");
         let constants = model.iter().map(|(variable, value)| (*variable, Term::int(value.clone())));
         assert_eq!(term.substitute(constants.clone()).as_int(), Some(&value), "seed {seed}: {term:?}");
 
-        let (point, right) = (Term::all(constants.map(|(variable, value)| variable.equals(value))), term.equals(Term::int(value)));
+        let (point, right) = (
+            Term::all(constants.map(|(variable, value)| variable.equals(value))),
+            term.equals(Term::int(value)),
+        );
         assert_ne!(solver.solve(&[point, right]), Answer::Unsat, "seed {seed}: {term:?}");
         pinned_down += u64::from(solver.refutes(&[point, !right]));
     }
-    assert!(pinned_down * 100 >= count * 99, "the solver fixed the value of only {pinned_down} of {count} terms");
+    assert!(
+        pinned_down * 100 >= count * 99,
+        "the solver fixed the value of only {pinned_down} of {count} terms"
+    );
 }
 
 #[test]

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use haltiff_ir::{Int, Term};
 
-const LEVELS: [&[&str]; 7] = [&["||"], &["&&"], &["&"], &["==", "!="], &["<=", ">=", "<", ">"], &["+", "-"], &["*", "/", "%"]];
+const LEVELS: [&[&str]; 7] =
+    [&["||"], &["&&"], &["&"], &["==", "!="], &["<=", ">=", "<", ">"], &["+", "-"], &["*", "/", "%"]];
 const CASTS: [&str; 2] = ["(long long)", "(__int128)"];
 
 pub fn condition(text: &str, variables: &HashMap<String, Term>) -> Term {
@@ -21,7 +22,8 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn eat(&mut self, token: &str) -> bool {
-        let rest = self.rest.trim_start().strip_prefix(token).filter(|rest| token != "&" || !rest.starts_with('&'));
+        let rest =
+            self.rest.trim_start().strip_prefix(token).filter(|rest| token != "&" || !rest.starts_with('&'));
         rest.map(|rest| self.rest = rest).is_some()
     }
 
@@ -74,9 +76,14 @@ impl Reader<'_> {
         } else {
             let text = self.rest.trim_start();
             let word;
-            (word, self.rest) = text.split_at(text.find(|letter: char| !letter.is_alphanumeric() && letter != '_').unwrap_or(text.len()));
+            (word, self.rest) = text.split_at(
+                text.find(|letter: char| !letter.is_alphanumeric() && letter != '_').unwrap_or(text.len()),
+            );
             let number = word.trim_end_matches(['L', 'U', 'u']).parse::<Int>();
-            number.map_or_else(|_| *self.variables.get(word).unwrap_or_else(|| panic!("no input is named `{word}`")), Term::int)
+            number.map_or_else(
+                |_| *self.variables.get(word).unwrap_or_else(|| panic!("no input is named `{word}`")),
+                Term::int,
+            )
         }
     }
 }

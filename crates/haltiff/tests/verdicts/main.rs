@@ -29,7 +29,11 @@ fn euclid_reads_as_in_the_readme_every_time() {
     let expected = "euclid.c: main(x, y)\n  terminates iff  x == y || (x > 0 && y > 0)\n  \
                     never ends for  x = 0, y = 1  (loop at euclid.c:6)\nVerification result: FALSE(termination)\n";
     for learner in ["auto", "smt"].repeat(10) {
-        assert_eq!(output(&benchmarks().join("paper/euclid.c"), &["--learner", learner]), expected, "{learner}");
+        assert_eq!(
+            output(&benchmarks().join("paper/euclid.c"), &["--learner", learner]),
+            expected,
+            "{learner}"
+        );
     }
 }
 

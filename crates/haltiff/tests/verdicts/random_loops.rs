@@ -18,7 +18,12 @@ fn operand(random: &mut Rng) -> String {
 }
 
 fn test(random: &mut Rng) -> String {
-    format!("{} {} {}", NAMES[random.usize(..3)], ["<", "<=", ">", ">=", "!="][random.usize(..5)], operand(random))
+    format!(
+        "{} {} {}",
+        NAMES[random.usize(..3)],
+        ["<", "<=", ">", ">=", "!="][random.usize(..5)],
+        operand(random)
+    )
 }
 
 fn statement(random: &mut Rng, depth: u32) -> String {
@@ -28,7 +33,12 @@ fn statement(random: &mut Rng, depth: u32) -> String {
         2 => format!("{name} -= {};", operand(random)),
         3 => format!("{name}--;"),
         4 => format!("{name} = {} / 2;", operand(random)),
-        5 | 6 => format!("if ({}) {{ {} }} else {{ {} }}", test(random), statement(random, depth - 1), statement(random, depth - 1)),
+        5 | 6 => format!(
+            "if ({}) {{ {} }} else {{ {} }}",
+            test(random),
+            statement(random, depth - 1),
+            statement(random, depth - 1)
+        ),
         7 => format!("if (__VERIFIER_nondet_int()) {{ {} }}", statement(random, depth - 1)),
         8 => format!("while ({}) {{ {} }}", test(random), statement(random, depth - 1)),
         _ => format!("if ({}) break;", test(random)),
@@ -41,7 +51,8 @@ fn ends(system: &System, mut state: State, steps: usize, random: &mut Rng) -> bo
         if state.location == System::END || !state.values.iter().all(|value| sane.contains(value)) {
             break;
         }
-        let draws: Vec<_> = system.choices.iter().map(|choice| (choice.term, Int::from(random.u8(..2)))).collect();
+        let draws: Vec<_> =
+            system.choices.iter().map(|choice| (choice.term, Int::from(random.u8(..2)))).collect();
         state = system.step(&state, &draws);
     }
     state.location == System::END
@@ -54,19 +65,32 @@ fn preconditions_agree_with_runs() {
     let path = folder.path().join("loop.c");
     let mut options = Options::default();
     (options.entry, options.integers) = ("f".to_owned(), Integers::Unbounded);
-    (options.timeout, options.refine) = (std::time::Duration::from_secs(2), std::time::Duration::from_millis(500));
-    let reading = haltiff_c::Options { entry: "f".to_owned(), integers: haltiff_c::Integers::Unbounded, ..Default::default() };
+    (options.timeout, options.refine) =
+        (std::time::Duration::from_secs(2), std::time::Duration::from_millis(500));
+    let reading = haltiff_c::Options {
+        entry: "f".to_owned(),
+        integers: haltiff_c::Integers::Unbounded,
+        ..Default::default()
+    };
     let (mut terminating, mut diverging) = (0, 0);
     for seed in 0..count {
         let random = &mut Rng::with_seed(seed);
-        let source = format!("void f(int x, int y, int z) {{ while ({}) {{ {} {} }} }}\n", test(random), statement(random, 1), statement(random, 1));
+        let source = format!(
+            "void f(int x, int y, int z) {{ while ({}) {{ {} {} }} }}\n",
+            test(random),
+            statement(random, 1),
+            statement(random, 1)
+        );
         std::fs::write(&path, &source).unwrap();
         let analysis = analyze(&path, &options).unwrap();
         let system = lower(&read(&path, &reading).unwrap().1, Detail::Coarse);
-        let inputs: HashMap<_, _> = system.inputs.iter().map(|input| (input.name.clone(), input.term)).collect();
-        let (terminates, diverges) = (condition(&analysis.terminates.c, &inputs), condition(&analysis.diverges.c, &inputs));
+        let inputs: HashMap<_, _> =
+            system.inputs.iter().map(|input| (input.name.clone(), input.term)).collect();
+        let (terminates, diverges) =
+            (condition(&analysis.terminates.c, &inputs), condition(&analysis.diverges.c, &inputs));
         for _ in 0..60 {
-            let values: Vec<_> = system.inputs.iter().map(|input| (input.term, Int::from(random.i32(-6..=6)))).collect();
+            let values: Vec<_> =
+                system.inputs.iter().map(|input| (input.term, Int::from(random.i32(-6..=6)))).collect();
             let state = system.state(System::ENTRY, &values);
             let claims = (state.satisfies(terminates), state.satisfies(diverges));
             let context = format!("{source}{analysis:?}\n{values:?}");
@@ -80,5 +104,8 @@ fn preconditions_agree_with_runs() {
             }
         }
     }
-    assert!(terminating > 5 * count && diverging > 5 * count, "too few claims were tested: {terminating}, {diverging}");
+    assert!(
+        terminating > 5 * count && diverging > 5 * count,
+        "too few claims were tested: {terminating}, {diverging}"
+    );
 }

@@ -12,9 +12,13 @@ use crate::{benchmarks, json};
 /// Holds the rows whose file is in `folder`, and lists every one that fails.
 fn hold(folder: &str, extra: &[&str]) {
     let table = std::fs::read_to_string(benchmarks().join("expected.tsv")).unwrap();
-    let rows: Vec<Vec<&str>> = table.lines().filter(|row| row.starts_with(folder)).map(|row| row.split('\t').collect()).collect();
+    let rows: Vec<Vec<&str>> =
+        table.lines().filter(|row| row.starts_with(folder)).map(|row| row.split('\t').collect()).collect();
     assert!(!rows.is_empty());
-    let failures: Vec<String> = rows.iter().filter_map(|row| Some(format!("{} {}: {}", row[0], row[1], fault(row, extra).err()?))).collect();
+    let failures: Vec<String> = rows
+        .iter()
+        .filter_map(|row| Some(format!("{} {}: {}", row[0], row[1], fault(row, extra).err()?)))
+        .collect();
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
@@ -25,18 +29,27 @@ fn fault(row: &[&str], extra: &[&str]) -> Result<(), String> {
         "verdict" => &["--refine", "0.2"],
         _ => &["--refine", "50"],
     };
-    let flags: Vec<&str> = flags.split(' ').filter(|flag| *flag != "-").chain([extra, limits].concat()).collect();
+    let flags: Vec<&str> =
+        flags.split(' ').filter(|flag| *flag != "-").chain([extra, limits].concat()).collect();
     let report = json(&benchmarks().join(file), &flags);
     let inputs = inputs(&report, &flags);
     let claim = |name: &str| condition(report["precondition"][name]["c"].as_str().unwrap(), &inputs);
     let (truth, terminates, diverges) = (condition(truth, &inputs), claim("terminates"), claim("diverges"));
     let mut solver = Solver::new(Effort::PROOF, Stop::default());
-    let require = |holds: bool, fault: &str| holds.then_some(()).ok_or(format!("{fault}: {} {}", report["precondition"], report["reason"]));
+    let require = |holds: bool, fault: &str| {
+        holds.then_some(()).ok_or(format!("{fault}: {} {}", report["precondition"], report["reason"]))
+    };
 
     require(report["verdict"] == verdict || report["verdict"] == "unknown", "WRONG verdict")?;
-    require(solver.refutes(&[terminates, !truth]) && solver.refutes(&[diverges, truth]), "WRONG precondition")?;
+    require(
+        solver.refutes(&[terminates, !truth]) && solver.refutes(&[diverges, truth]),
+        "WRONG precondition",
+    )?;
     if let Some(values) = report["diverging_input"].as_object() {
-        let model: Vec<(Term, Int)> = values.iter().map(|(name, value)| (inputs[name], value.as_str().unwrap().parse().unwrap())).collect();
+        let model: Vec<(Term, Int)> = values
+            .iter()
+            .map(|(name, value)| (inputs[name], value.as_str().unwrap().parse().unwrap()))
+            .collect();
         require(!Evaluator::new(&[], &model).holds(truth), "WRONG diverging input")?;
     }
     let complete = solver.refutes(&[!terminates, !diverges]);
