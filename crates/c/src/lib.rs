@@ -4,6 +4,7 @@ mod error;
 pub mod graph;
 mod lower;
 mod machine;
+mod operands;
 mod options;
 mod source;
 

@@ -9,7 +9,6 @@ mod evaluate;
 mod heads;
 mod liveness;
 mod memory;
-mod operands;
 mod relevance;
 mod run;
 mod snapshot;
@@ -21,6 +20,7 @@ use std::sync::OnceLock;
 use haltiff_ir::{Executable, Execution, Int, Position};
 
 use crate::graph::{Expr, FunctionId, Program, Storage};
+use crate::operands;
 use liveness::Liveness;
 use relevance::Relevance;
 

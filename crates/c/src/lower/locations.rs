@@ -1,0 +1,108 @@
+//! Cuts the flow graph at its locations, and makes a system of the steps between them.
+
+use haltiff_ir::{Edge, Location, LocationKind, Loop, System, Term, Variable};
+
+use super::flat::NodeId;
+use super::flow::{Flow, Statement, index};
+use super::graphs;
+use super::liveness::{Demand, Variables, remove_dead_writes};
+use super::steps::Executor;
+
+/// A join becomes a junction if the square of the number of steps that pass it, times the length of the
+/// stretch that they would each repeat, is above this. Two steps never make one.
+const MOST_REPEATED_WORK: usize = 600;
+
+/// The variables keep their numbers in the flow graph. Also returns the number of havocs.
+pub fn system(mut flow: Flow) -> (System, usize) {
+    flow.cut_tails();
+    let live = remove_dead_writes(&mut flow, Demand::Conditions);
+    start_unset_variables(&mut flow, &live[0]);
+    let graphs::Search { order, reentered } = flow.search();
+    let mut is_cut: Vec<bool> =
+        flow.nodes.iter().zip(&reentered).map(|(node, again)| *again || node.is_required()).collect();
+    is_cut[0] = true;
+    add_junctions(&flow, &order, &mut is_cut);
+
+    let cuts: Vec<NodeId> = order.iter().copied().filter(|&node| is_cut[node]).collect();
+    let numbers = graphs::ranks(flow.nodes.len(), &cuts);
+    let mut executor = Executor::new(&flow, &live, &is_cut, &order);
+    let mut locations = Vec::new();
+    for &node in &cuts {
+        let step = executor.step(node);
+        // The end is inserted as location 1 below.
+        let edges = step.ways.into_iter().map(|(target, guard, updates)| Edge {
+            target: numbers[target] + 1,
+            guard,
+            updates,
+        });
+        let described = describe(&flow, node, reentered[node], &live[node]);
+        locations.push(Location { edges: edges.collect(), hazards: step.hazards, ..described });
+    }
+    locations.insert(System::END, Location::new(LocationKind::End));
+
+    let havocs = executor.havocs;
+    let variables = flow.variables.into_iter().map(|variable| Variable {
+        term: variable.term,
+        name: variable.name,
+        declared: variable.declared,
+    });
+    let Flow { inputs, choices, routines, .. } = flow;
+    (System { variables: variables.collect(), inputs, choices, locations, routines }, havocs)
+}
+
+/// The entry may read only inputs, so whatever else some path reads before it is written starts as a havoc.
+fn start_unset_variables(flow: &mut Flow, live: &Variables) {
+    let mut is_input = vec![false; flow.variables.len()];
+    flow.inputs.iter().for_each(|input| is_input[index(input.term)] = true);
+    let unset = live.iter().filter(|&variable| !is_input[variable]);
+    let updates: Vec<_> =
+        unset.map(|id| (flow.variables[id].term, flow.havoc(flow.variables[id].declared.clone()))).collect();
+    flow.nodes[0].statements.insert(0, Statement::assign(updates));
+}
+
+fn add_junctions(flow: &Flow, order: &[NodeId], is_cut: &mut [bool]) {
+    let mut stretches = vec![0; flow.nodes.len()];
+    for &node in order.iter().rev() {
+        let onward =
+            flow.successors(node).into_iter().filter(|&next| !is_cut[next]).map(|next| stretches[next]);
+        let own = flow.nodes[node].statements.len() + flow.successors(node).len().saturating_sub(1);
+        stretches[node] = own + onward.max().unwrap_or(0);
+    }
+    let mut starts: Vec<Vec<NodeId>> = vec![Vec::new(); flow.nodes.len()];
+    for &node in order {
+        let mut passing = std::mem::take(&mut starts[node]);
+        passing.sort_unstable();
+        passing.dedup();
+        is_cut[node] |= passing.len() > 2 && passing.len().pow(2) * stretches[node] > MOST_REPEATED_WORK;
+        if is_cut[node] {
+            passing = vec![node];
+        }
+        flow.successors(node).into_iter().for_each(|next| starts[next].extend(&passing));
+    }
+}
+
+/// The location at a node, without its step.
+fn describe(flow: &Flow, id: NodeId, on_cycle: bool, live: &Variables) -> Location {
+    let node = &flow.nodes[id];
+    let landmark = node.landmark.as_ref().filter(|landmark| landmark.required || on_cycle);
+    let kind = match landmark {
+        Some(landmark) => landmark.kind.clone(),
+        None if id == 0 => LocationKind::Entry,
+        None if on_cycle => {
+            LocationKind::Loop(Loop { at_test: false, body: None, end_line: node.position.line })
+        }
+        None => LocationKind::Junction,
+    };
+    let mut visible: Vec<(Term, String)> =
+        landmark.map(|landmark| landmark.visible.clone()).unwrap_or_default();
+    if let Some(scope) = landmark.and_then(|landmark| landmark.scope.as_ref()) {
+        let globals = flow
+            .globals
+            .iter()
+            .filter(|(term, global)| live.contains(index(*term)) && global.position < node.position);
+        let named = globals.filter_map(|(term, global)| Some((*term, global.name.clone()?)));
+        visible.extend(named.filter(|global| !scope.contains(&global.1.as_str())));
+    }
+    let (position, function, labels) = (node.position, node.function.to_owned(), node.labels().collect());
+    Location { position, function, visible, labels, ..Location::new(kind) }
+}

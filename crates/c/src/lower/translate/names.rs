@@ -1,0 +1,67 @@
+//! Names for variables, and the C expressions that denote them at a loop head.
+
+use haltiff_ir::Term;
+
+use super::Translator;
+use super::storage::Pointer;
+use crate::graph::{IntType, LoopHead, Scalar, Storage};
+use crate::lower::flat::SlotId;
+use crate::lower::memory::{ObjectId, Offsets};
+
+impl<'p> Translator<'p> {
+    /// `x` for a global and a local of the entry function, else `function.x`.
+    pub fn slot_name(&self, id: SlotId) -> String {
+        let (program, slot) = (self.flat.program, &self.flat.slots[id]);
+        let name = slot.name().unwrap_or(if slot.variable.is_some() { "tmp" } else { "result" });
+        match slot.frame.map(|frame| self.flat.frames[frame].function) {
+            Some(function) if !std::ptr::eq(function, program.function(program.entry)) => {
+                format!("{}.{name}", function.name)
+            }
+            _ => name.to_owned(),
+        }
+    }
+
+    /// The locals that C code at the head can name, and all the names in scope.
+    pub fn scope(&self, head: &LoopHead) -> (Vec<(Term, String)>, Vec<&'p str>) {
+        let slots = head.scope.iter().map(|id| self.flat.slot(self.frame, *id));
+        let named: Vec<_> = slots.filter_map(|slot| Some((slot, self.flat.slots[slot].name()?))).collect();
+        let visible = named.iter().filter_map(|&(slot, name)| match self.integer_in(slot) {
+            Some(variable) => Some((variable, name.to_owned())),
+            None => Some((self.pointee(slot)?, format!("(*{name})"))),
+        });
+        (visible.collect(), named.iter().map(|named| named.1).collect())
+    }
+
+    pub fn name_globals(&mut self) {
+        let globals = self.flat.program.globals.iter().enumerate().filter(|global| global.1.name.is_some());
+        self.flow.globals =
+            globals.filter_map(|(slot, global)| Some((self.integer_in(slot)?, global))).collect();
+    }
+
+    /// The variable that holds an integer register or an integer in memory.
+    fn integer_in(&self, slot: SlotId) -> Option<Term> {
+        match self.flat.slots[slot].storage {
+            Storage::Register(Scalar::Int(_)) => Some(self.storage.registers[slot].as_ref()?[0]),
+            Storage::Memory { scalar: Some(Scalar::Int(int)), .. } => {
+                self.first_cell(self.facts.objects.of_variable(slot)?, int)
+            }
+            Storage::Register(_) | Storage::Memory { .. } => None,
+        }
+    }
+
+    /// For a pointer to an `int` with one target: a term that simplifies to the target's variable
+    /// wherever the pointer is known to be valid.
+    fn pointee(&self, slot: SlotId) -> Option<Term> {
+        let pointer = Pointer::of(self.storage.registers[slot].as_ref()?)?;
+        let [(object, Offsets::ZERO)] = self.facts.registers[slot].targets[..] else { return None };
+        let type_name = self.flat.slots[slot].variable?.type_name.replace(' ', "");
+        let cell = self.first_cell(object, IntType::INT).filter(|_| type_name == "int*")?;
+        Some(Term::ite(pointer.size.above(Term::int(0)), cell, Term::int(0)))
+    }
+
+    fn first_cell(&self, object: ObjectId, int: IntType) -> Option<Term> {
+        let cells = &self.layout.shapes[object].cells;
+        let index = cells.iter().position(|cell| (cell.offset, cell.scalar) == (0, Scalar::Int(int)))?;
+        Some(self.storage.cells.get(&(object, index))?[0])
+    }
+}
