@@ -34,3 +34,55 @@ impl fmt::Display for Excerpt<'_> {
         write!(out, "{:>5} | {shown}\n      | {indent}^", position.line)
     }
 }
+
+/// What keeps a piece of the program from being read.
+#[derive(Debug, Clone)]
+pub(crate) struct Fault {
+    pub kind: FaultKind,
+    pub at: Position,
+    pub cause: String,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum FaultKind {
+    /// It looks like bad C, but the system's compiler has the last word.
+    Invalid,
+    /// It is C that is not modelled.
+    Unsupported,
+    /// It is refused whatever a compiler says.
+    Refused,
+}
+
+pub(crate) type Outcome<T> = Result<T, Fault>;
+
+pub(crate) fn invalid<T>(at: Position, cause: impl Into<String>) -> Outcome<T> {
+    Err(Fault { kind: FaultKind::Invalid, at, cause: cause.into() })
+}
+
+pub(crate) fn unsupported<T>(at: Position, construct: impl Into<String>) -> Outcome<T> {
+    Err(Fault { kind: FaultKind::Unsupported, at, cause: construct.into() })
+}
+
+pub(crate) fn refused<T>(at: Position, cause: impl Into<String>) -> Outcome<T> {
+    Err(Fault { kind: FaultKind::Refused, at, cause: cause.into() })
+}
+
+/// A construct that is not modelled, and its place.
+#[derive(Debug, Clone)]
+pub(crate) struct Obstacle {
+    pub construct: String,
+    pub at: Position,
+}
+
+impl Fault {
+    /// The fault as an obstacle, unless the program is bad. `compiles` asks the system's compiler.
+    pub fn excuse(self, compiles: &dyn Fn() -> bool) -> Outcome<Obstacle> {
+        match self.kind {
+            FaultKind::Unsupported => Ok(Obstacle { construct: self.cause, at: self.at }),
+            FaultKind::Invalid if compiles() => {
+                Ok(Obstacle { construct: format!("an extension of C ({})", self.cause), at: self.at })
+            }
+            FaultKind::Invalid | FaultKind::Refused => Err(Self { kind: FaultKind::Refused, ..self }),
+        }
+    }
+}

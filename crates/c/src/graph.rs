@@ -49,7 +49,8 @@ pub enum Storage {
     /// A scalar whose address is never taken. Only these are read, assigned and passed directly.
     Register(Scalar),
     /// A block of bytes, reached through [`Expr::Address`].
-    /// `scalar` is its type if it is no aggregate. A write to a read-only block is an invalid access.
+    /// `scalar` is its type if it is no aggregate. A write to a read-only block is an invalid access,
+    /// except in the startup function.
     Memory { size: u64, scalar: Option<Scalar>, read_only: bool },
 }
 
@@ -341,6 +342,15 @@ impl IntType {
 
     pub fn max(self) -> Int {
         (Int::ONE << (self.bits as usize - usize::from(self.signed))) - Int::ONE
+    }
+
+    pub fn holds(self, value: &Int) -> bool {
+        self.min() <= *value && *value <= self.max()
+    }
+
+    /// The value of this type that has the same low bits.
+    pub fn wrap(self, value: &Int) -> Int {
+        ((value - self.min()) & (self.max() - self.min())) + self.min()
     }
 }
 

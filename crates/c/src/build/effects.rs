@@ -1,0 +1,215 @@
+//! What expressions read and write, to tell where the order of evaluation matters.
+
+use std::collections::BTreeSet;
+
+use haltiff_ir::{Assumption, Position};
+use petgraph::algo::tarjan_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::Builder;
+use crate::graph::Action;
+use crate::library::{self, Behaviour, MemoryFunction};
+use crate::tree::{Duration, Expr, Kind, ObjectId, RoutineId, Statement, Unit};
+
+/// A footprint with more objects counts as touching all of them.
+const MOST_OBJECTS: usize = 64;
+
+#[derive(Clone, Default)]
+struct Footprint {
+    /// Those that no pointer reaches.
+    objects: BTreeSet<ObjectId>,
+    memory: bool,
+    everything: bool,
+}
+
+impl Footprint {
+    fn is_empty(&self) -> bool {
+        self.objects.is_empty() && !self.memory && !self.everything
+    }
+
+    fn add(&mut self, other: &Self) {
+        self.objects.extend(&other.objects);
+        self.memory |= other.memory;
+        self.everything |= other.everything || self.objects.len() > MOST_OBJECTS;
+        if self.everything {
+            self.objects.clear();
+        }
+    }
+
+    fn overlaps(&self, other: &Self) -> bool {
+        (self.memory && other.memory)
+            || !self.objects.is_disjoint(&other.objects)
+            || ((self.everything || other.everything) && !self.is_empty() && !other.is_empty())
+    }
+}
+
+#[derive(Clone, Default)]
+struct Effects {
+    reads: Footprint,
+    writes: Footprint,
+    may_stop: bool,
+    may_loop: bool,
+    /// Those whose own effects are not yet counted.
+    callees: Vec<RoutineId>,
+}
+
+impl Effects {
+    fn add(&mut self, other: &Self) {
+        self.reads.add(&other.reads);
+        self.writes.add(&other.writes);
+        self.may_stop |= other.may_stop;
+        self.may_loop |= other.may_loop;
+    }
+
+    fn disturbs(&self, other: &Self) -> bool {
+        self.writes.overlaps(&other.reads)
+            || self.writes.overlaps(&other.writes)
+            || (self.may_stop && other.may_loop)
+    }
+
+    fn expression(&mut self, unit: &Unit, expression: &Expr) {
+        match &expression.kind {
+            Kind::Read(place) => touch(&mut self.reads, unit, place),
+            Kind::Assign(pair) => touch(&mut self.writes, unit, &pair[0]),
+            Kind::Update { parts, .. } => touch(&mut self.writes, unit, &parts[0]),
+            Kind::Call { callee, .. } => self.call(unit, callee.routine()),
+            Kind::Block { statements, .. } => self.statements(unit, statements),
+            _ => {}
+        }
+        expression.operands().for_each(|operand| self.expression(unit, operand));
+    }
+
+    fn statements(&mut self, unit: &Unit, statements: &[Statement]) {
+        for statement in statements {
+            match statement {
+                Statement::Evaluate(inner)
+                | Statement::Allocate { size: inner, .. }
+                | Statement::Cleanup(_, inner)
+                | Statement::Branch { condition: inner, .. }
+                | Statement::Switch { value: inner, .. }
+                | Statement::Return(Some(inner), _) => self.expression(unit, inner),
+                Statement::Define { initializer, .. } => {
+                    initializer.iter().flatten().for_each(|part| self.expression(unit, &part.value));
+                }
+                Statement::Head(_, head) => self.may_loop |= head.is_some(),
+                Statement::Enter(_)
+                | Statement::Leave(_)
+                | Statement::Join(_)
+                | Statement::Goto(..)
+                | Statement::Return(None, _) => {}
+            }
+        }
+    }
+
+    fn call(&mut self, unit: &Unit, callee: Option<RoutineId>) {
+        let Some(id) = callee else {
+            (self.writes.everything, self.may_stop, self.may_loop) = (true, true, true);
+            return;
+        };
+        if let Some((defined, _)) = unit.definition(id) {
+            return self.callees.push(defined);
+        }
+        match library::behaviour(unit.routine(id)) {
+            Behaviour::Assume | Behaviour::Exit | Behaviour::Abort | Behaviour::Unreachable => {
+                self.may_stop = true
+            }
+            Behaviour::Memory(MemoryFunction::Malloc | MemoryFunction::Calloc | MemoryFunction::Alloca)
+            | Behaviour::Nondet
+            | Behaviour::Idle
+            | Behaviour::Pure
+            | Behaviour::Prints(_) => {}
+            Behaviour::Memory(_) | Behaviour::Unknown | Behaviour::Defined(_) => {
+                self.writes.memory = true;
+                self.may_stop |= unit.routine(id).noreturn;
+            }
+            Behaviour::AtExit | Behaviour::Unmodelled(_) => self.call(unit, None),
+        }
+    }
+}
+
+fn touch(footprint: &mut Footprint, unit: &Unit, place: &Expr) {
+    match place.root().filter(|&id| !unit.object(id).address_taken) {
+        Some(id) => drop(footprint.objects.insert(id)),
+        None => footprint.memory = true,
+    }
+}
+
+/// The effects of a call of each function, computed when they are first needed.
+pub struct Summaries<'a> {
+    unit: &'a Unit,
+    all: Vec<Effects>,
+}
+
+impl<'a> Summaries<'a> {
+    pub fn new(unit: &'a Unit) -> Self {
+        Self { unit, all: Vec::new() }
+    }
+
+    fn of(&mut self, expression: &Expr) -> Effects {
+        let mut effects = Effects::default();
+        effects.expression(self.unit, expression);
+        if self.all.is_empty() && !effects.callees.is_empty() {
+            self.summarise();
+        }
+        std::mem::take(&mut effects.callees).into_iter().for_each(|id| effects.add(&self.all[id.0]));
+        effects
+    }
+
+    fn summarise(&mut self) {
+        let unit = self.unit;
+        let mut calls = DiGraph::<(), ()>::new();
+        for routine in &unit.routines {
+            let mut effects = Effects::default();
+            routine.body.iter().for_each(|body| effects.statements(unit, &body.statements));
+            for footprint in [&mut effects.reads, &mut effects.writes] {
+                footprint.objects.retain(|&id| unit.object(id).duration != Duration::Automatic);
+            }
+            self.all.push(effects);
+            calls.add_node(());
+        }
+        for (caller, effects) in self.all.iter().enumerate() {
+            calls.extend_with_edges(
+                effects.callees.iter().map(|id| (NodeIndex::new(caller), NodeIndex::new(id.0))),
+            );
+        }
+        // Callees come first.
+        for component in tarjan_scc(&calls) {
+            let mut joint = Effects { may_loop: component.len() > 1, ..Effects::default() };
+            for &member in &component {
+                joint.may_loop |= calls.contains_edge(member, member);
+                calls.neighbors(member).chain([member]).for_each(|node| joint.add(&self.all[node.index()]));
+            }
+            component.iter().for_each(|member| self.all[member.index()] = joint.clone());
+        }
+    }
+}
+
+impl Builder<'_> {
+    /// Notes the assumption if the order of unsequenced operands could change the run.
+    pub(super) fn check_order<'e>(&mut self, operands: impl IntoIterator<Item = &'e Expr>, at: Position) {
+        let operands: Vec<_> = operands.into_iter().filter(|operand| operand.constant().is_none()).collect();
+        if operands.len() > 1 && operands.iter().any(|operand| operand.acts) {
+            let all: Vec<_> = operands.into_iter().map(|operand| self.summaries.of(operand)).collect();
+            self.lean_on_conflict(&all, at);
+        }
+    }
+
+    pub(super) fn check_update_order(&mut self, place: &Expr, operand: &Expr) {
+        if place.acts || operand.acts {
+            let mut reading = self.summaries.of(place);
+            touch(&mut reading.reads, self.unit, place);
+            let all = [reading, self.summaries.of(operand)];
+            self.lean_on_conflict(&all, place.at);
+        }
+    }
+
+    fn lean_on_conflict(&mut self, operands: &[Effects], at: Position) {
+        let mut earlier = Effects::default();
+        for effects in operands {
+            if effects.disturbs(&earlier) || earlier.disturbs(effects) {
+                return self.emit(at, Action::Lean(Assumption::EvaluationOrder));
+            }
+            earlier.add(effects);
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! The function where every run begins, and the search for all that it reaches.
+
+use std::mem::take;
+
+use haltiff_ir::Position;
+
+use super::call::Argument;
+use super::value::{compare, convert};
+use super::{Builder, scalar};
+use crate::graph::{Action, BlockId, Comparison, DrawOrigin, Exit, Expr, Function, Scalar};
+use crate::tree::{Duration, ObjectId, Routine, RoutineId};
+use crate::types::Type;
+
+impl<'a> Builder<'a> {
+    /// All functions, with the startup function last.
+    pub(super) fn program(&mut self, entry: RoutineId) -> Vec<Function> {
+        let unit = self.unit;
+        let routine = unit.routine(entry);
+        let parameters = routine.body.as_ref().map_or(&[][..], |body| &body.parameters);
+        let has_pointer =
+            |id: &ObjectId| unit.types.reaches(&unit.object(*id).ty, |ty| ty.pointee().is_some());
+        self.shares_globals = !self.from_main && parameters.iter().any(has_pointer);
+        self.function_id(entry);
+
+        // What the globals are is known only at the end, so the run is built before their initialisation.
+        self.frame.blocks.pause();
+        let run = self.frame.blocks.add();
+        self.frame.blocks.resume(run, None);
+        self.run(entry, parameters);
+        self.frame.blocks.resume(BlockId(0), None);
+        if let Some(obstacle) = &unit.obstacle {
+            self.unmodelled(obstacle.at, &obstacle.construct);
+        }
+        let (mut functions, mut initialised) = (Vec::new(), 0);
+        loop {
+            if let Some(&next) = self.reached_routines.get(functions.len()) {
+                let startup = take(&mut self.frame);
+                functions.push(self.function(next));
+                self.frame = startup;
+            } else if let Some(&next) = self.reached_objects.get(initialised) {
+                self.initialize_global(next);
+                initialised += 1;
+            } else {
+                break;
+            }
+        }
+        self.frame.blocks.jump(run);
+        functions.push(self.finish("startup".to_owned(), routine.at, Vec::new(), &Type::void()));
+        functions
+    }
+
+    fn initialize_global(&mut self, id: ObjectId) {
+        let object = self.unit.object(id);
+        if object.duration == Duration::Foreign {
+            self.declare(id, object.at);
+        }
+        if let Some(parts) = &object.initializer {
+            self.initialize(id, parts, true);
+        }
+        if self.shares_globals
+            && !self.is_register(id)
+            && (object.exported || object.address_taken)
+            && object.name.is_some()
+        {
+            // An address that becomes an integer has escaped, so the entry's pointers may point to it.
+            let word = Type::from(self.unit.types.word(false));
+            let value = convert(self.home(id).address(), Scalar::Pointer, scalar(&word));
+            self.compute(&word, object.at, |target| Action::Assign { target, value });
+        }
+    }
+
+    fn run(&mut self, entry: RoutineId, parameters: &[ObjectId]) {
+        let routine = self.unit.routine(entry);
+        let at = routine.at;
+        let arguments: Vec<_> = parameters.iter().map(|&parameter| self.entry_argument(parameter)).collect();
+        if self.from_main {
+            if let Some(Argument { value, ty, .. }) = arguments.first()
+                && let Scalar::Int(int) = scalar(ty)
+            {
+                self.require(compare(Comparison::GreaterOrEqual, value.clone(), 0.into(), int), None);
+            }
+            for destructor in self.by_priority(|routine| routine.destructor) {
+                let handler = Expr::Function(self.function_id(destructor));
+                self.register_exit_handler(handler, at);
+            }
+            for constructor in self.by_priority(|routine| routine.constructor) {
+                self.direct_call(constructor, Vec::new(), &Type::void(), at, at);
+            }
+        }
+        self.direct_call(entry, arguments, &Type::void(), at, at);
+        if self.from_main {
+            self.run_exit_handlers(at);
+        }
+        self.frame.blocks.end(Exit::Return(None));
+    }
+
+    fn by_priority(&self, priority: impl Fn(&Routine) -> Option<u64>) -> Vec<RoutineId> {
+        let defined = self.unit.routines.iter().enumerate().filter(|(_, routine)| routine.body.is_some());
+        let mut found: Vec<(u64, Position, usize)> =
+            defined.filter_map(|(index, routine)| Some((priority(routine)?, routine.at, index))).collect();
+        found.sort();
+        found.into_iter().map(|(.., index)| RoutineId(index)).collect()
+    }
+
+    fn entry_argument(&mut self, parameter: ObjectId) -> Argument<'a> {
+        let object = self.unit.object(parameter);
+        let (ty, at) = (&object.ty, object.at);
+        let value = match ty.scalar() {
+            None => {
+                let block = self.add_local(self.describe(parameter));
+                self.emit(at, Action::Declare(block));
+                Expr::Address(block)
+            }
+            Some(Scalar::Pointer) => self.compute(ty, at, |target| Action::Havoc { target }),
+            Some(Scalar::Int(_) | Scalar::Float(_)) => {
+                let name = object.name.clone().unwrap_or_else(|| "unnamed".to_owned());
+                let origin = DrawOrigin::Parameter { name, type_name: self.unit.types.name(ty) };
+                self.compute(ty, at, |target| Action::Draw { target, origin })
+            }
+        };
+        Argument { value, ty, source: None }
+    }
+}

@@ -1,0 +1,110 @@
+//! Calls, implicit declarations, and the built-in functions that a compiler resolves by itself.
+
+use std::rc::Rc;
+
+use haltiff_ir::Position;
+use lang_c::ast::{CallExpression, Expression};
+use lang_c::span::Node;
+
+use super::expression::sequence;
+use super::{Checker, Symbol};
+use crate::error::{Outcome, invalid, unsupported};
+use crate::graph::FloatType;
+use crate::library;
+use crate::syntax::display_name;
+use crate::tree::{Expr, Kind};
+use crate::types::{Rank, Shape, Signature, Type};
+
+impl Checker<'_> {
+    pub(super) fn call(&mut self, call: &Node<CallExpression>) -> Outcome<Expr> {
+        let CallExpression { callee, arguments } = &call.node;
+        let at = self.at(callee);
+        let callee = match &callee.node {
+            Expression::Identifier(name) if self.symbols.get(&name.node.name).is_none() => {
+                let name = &name.node.name;
+                if let Some(builtin) = name.strip_prefix("__builtin_")
+                    && let Some(value) = self.builtin(builtin, arguments, at)?
+                {
+                    return Ok(value);
+                }
+                self.declare_implicitly(name, at)?
+            }
+            _ => self.expression(callee)?,
+        };
+        let arguments = arguments.iter().map(|argument| self.value(argument)).collect::<Outcome<_>>()?;
+        self.apply(callee, arguments, self.syntax.end(call.span))
+    }
+
+    pub(super) fn apply(&mut self, callee: Expr, arguments: Vec<Expr>, closing: Position) -> Outcome<Expr> {
+        let at = callee.at;
+        let callee = if matches!(callee.kind, Kind::Routine(_)) { callee } else { self.read(callee)? };
+        let Some(signature) = callee.ty.pointee().unwrap_or(&callee.ty).signature().cloned() else {
+            return invalid(at, format!("`{}` is no function", self.type_name(&callee.ty)));
+        };
+        let parameters = signature.parameters.as_deref().unwrap_or_default();
+        let takes_more = signature.variadic || signature.parameters.is_none();
+        if arguments.len() < parameters.len() || (arguments.len() > parameters.len() && !takes_more) {
+            let (wanted, given) = (parameters.len(), arguments.len());
+            let plural = if wanted == 1 { "" } else { "s" };
+            return invalid(at, format!("this function takes {wanted} argument{plural}, but gets {given}"));
+        }
+        let convert = |(index, argument)| match parameters.get::<usize>(index) {
+            Some(ty) => self.convert(argument, ty),
+            None => self.promote_argument(argument),
+        };
+        let arguments = arguments.into_iter().enumerate().map(convert).collect::<Outcome<_>>()?;
+        self.require_modelled(&signature.returns, at)?;
+        if !signature.returns.is_void() {
+            self.require_complete(&signature.returns, at)?;
+        }
+        Ok(Expr::new(
+            Kind::Call { callee: Box::new(callee), arguments, closing },
+            signature.returns.clone(),
+            at,
+        ))
+    }
+
+    fn declare_implicitly(&mut self, name: &str, at: Position) -> Outcome<Expr> {
+        let id = match self.linked.get(name) {
+            Some(Symbol::Routine(id)) => *id,
+            Some(_) => return invalid(at, format!("`{}` is no function", display_name(name))),
+            None => {
+                let Some(returns) = library::implicit_result(name, &self.unit.types) else {
+                    return unsupported(at, format!("the function `{name}`"));
+                };
+                self.new_routine(name, Rc::new(Signature { returns, parameters: None, variadic: false }), at)
+            }
+        };
+        self.symbols.bind(name, Symbol::Routine(id));
+        Ok(self.routine(id, at))
+    }
+
+    fn builtin(&mut self, name: &str, arguments: &[Node<Expression>], at: Position) -> Outcome<Option<Expr>> {
+        let float = |value, float| Expr::new(Kind::Float(value), Shape::Float(float).into(), at);
+        Ok(Some(match (name, arguments) {
+            ("expect" | "expect_with_probability", [value, hints @ ..]) => {
+                let mut list = hints.iter().map(|hint| self.value(hint)).collect::<Outcome<Vec<_>>>()?;
+                let value = self.value(value)?;
+                let value = self.convert(value, &self.unit.types.integer(Rank::Long, true).into())?;
+                list.retain(|hint| hint.acts);
+                if list.is_empty() { value } else { sequence(list.into_iter().chain([value]).collect(), at) }
+            }
+            // The answer of a compiler that does not optimise.
+            ("constant_p", [value]) => {
+                let value = self.value(value)?;
+                let is_constant =
+                    matches!(value.kind, Kind::Int(_) | Kind::Float(_)) || self.unit.is_literal(&value);
+                Expr::int(u8::from(is_constant), Type::int(), at)
+            }
+            ("choose_expr", [condition, then, otherwise]) => {
+                let chosen = if self.typed_constant(condition)?.0.is_zero() { otherwise } else { then };
+                self.expression(chosen)?
+            }
+            ("inf" | "huge_val", []) => float(f64::INFINITY, FloatType::Double),
+            ("inff" | "huge_valf", []) => float(f64::INFINITY, FloatType::Single),
+            ("nan", [_]) => float(f64::NAN, FloatType::Double),
+            ("nanf", [_]) => float(f64::NAN, FloatType::Single),
+            _ => return Ok(None),
+        }))
+    }
+}

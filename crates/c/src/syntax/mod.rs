@@ -1,0 +1,169 @@
+//! Parsing with lang-c. The parser sees a cleaned copy of the tokens, so that it never meets what it
+//! would reject or skip, and its offsets are mapped back to the tokens.
+
+mod limits;
+pub mod literal;
+mod pragma;
+mod rewrite;
+mod spelling;
+
+use haltiff_ir::Position;
+use lang_c::ast::TranslationUnit;
+use lang_c::driver::{Config, Flavor, SyntaxError, parse_preprocessed};
+use lang_c::span::Span;
+
+use crate::error::{Fault, FaultKind, Obstacle, Outcome};
+use crate::source::{Token, TokenKind};
+
+pub use spelling::{AUTO_TYPE, INT128, OMITTED_OPERAND, display_name};
+
+/// Each function that is set aside costs one more parse of the file.
+const MOST_UNPARSED_FUNCTIONS: usize = 50;
+
+pub struct Syntax<'a> {
+    pub unit: TranslationUnit,
+    tokens: Vec<Token<'a>>,
+    /// Where each token starts in the text that was parsed.
+    offsets: Vec<usize>,
+    /// The tokens that open the bodies that could not be parsed and were left empty.
+    unparsed: Vec<(usize, Obstacle)>,
+    /// What keeps the whole program from being modelled.
+    pub obstacle: Option<Obstacle>,
+}
+
+/// `compiles` tells whether the system's compiler accepts the program.
+pub fn parse<'a>(tokens: &[Token<'a>], compiles: &dyn Fn() -> bool) -> Outcome<Syntax<'a>> {
+    let (tokens, obstacle) = pragma::apply(tokens);
+    limits::check(&tokens)?;
+    let tokens = rewrite::rewrite(&tokens);
+    let unit = TranslationUnit(Vec::new());
+    let mut syntax = Syntax { unit, tokens, offsets: Vec::new(), unparsed: Vec::new(), obstacle };
+    let config = Config { cpp_command: String::new(), cpp_options: Vec::new(), flavor: Flavor::GnuC11 };
+    loop {
+        match parse_preprocessed(&config, syntax.spell()) {
+            Ok(parse) => return Ok(Syntax { unit: parse.unit, ..syntax }),
+            Err(error) => {
+                let index = syntax.index(error.offset);
+                let obstacle = syntax.fault(index, &error).excuse(compiles)?;
+                if !syntax.set_function_aside(index, &obstacle) {
+                    return Ok(Syntax { obstacle: Some(obstacle), ..syntax });
+                }
+            }
+        }
+    }
+}
+
+impl<'a> Syntax<'a> {
+    /// The tokens that a node covers.
+    pub fn tokens(&self, span: Span) -> &[Token<'a>] {
+        let start = self.offsets.partition_point(|&offset| offset < span.start);
+        &self.tokens[start..self.offsets.partition_point(|&offset| offset < span.end).max(start)]
+    }
+
+    pub fn start(&self, span: Span) -> Position {
+        self.tokens.get(self.index(span.start + 1)).map(|token| token.at).unwrap_or_default()
+    }
+
+    pub fn end(&self, span: Span) -> Position {
+        self.tokens(span).last().map(|token| token.at).unwrap_or_default()
+    }
+
+    /// Why the function body at `span` was left empty, if it was.
+    pub fn unparsed(&self, span: Span) -> Option<&Obstacle> {
+        let index = self.index(span.start);
+        self.unparsed.iter().find(|(opening, _)| *opening == index).map(|(_, obstacle)| obstacle)
+    }
+
+    fn index(&self, offset: usize) -> usize {
+        self.offsets.partition_point(|&start| start <= offset).saturating_sub(1)
+    }
+
+    fn spell(&mut self) -> String {
+        let mut text = String::new();
+        self.offsets.clear();
+        for token in &self.tokens {
+            self.offsets.push(text.len());
+            spelling::write(token, &mut text);
+        }
+        self.offsets.push(text.len());
+        text
+    }
+
+    fn fault(&self, index: usize, error: &SyntaxError) -> Fault {
+        // The parser gets to the end of a word before it finds the word wrong.
+        let Some(token) = self.tokens.get(index) else {
+            let at = self.tokens.last().map(|token| token.at).unwrap_or_default();
+            return Fault {
+                kind: FaultKind::Invalid,
+                at,
+                cause: "syntax error: unexpected end of input".to_owned(),
+            };
+        };
+        let expected = [";", ")", "]"].into_iter().find(|closer| error.expected.contains(closer));
+        let cause = match expected {
+            _ if looks_like_cpp(&self.tokens[index.saturating_sub(3)..self.tokens.len().min(index + 3)]) => {
+                "syntax error: this looks like C++, and only C is read".to_owned()
+            }
+            Some(closer) if !error.expected.contains("~") => {
+                format!("syntax error: expected `{closer}` before `{}`", token.text)
+            }
+            _ => format!("syntax error: unexpected `{}`", token.text),
+        };
+        Fault { kind: FaultKind::Invalid, at: token.at, cause }
+    }
+
+    /// Empties the function body that holds the token at `index`, if there is one.
+    fn set_function_aside(&mut self, index: usize, obstacle: &Obstacle) -> bool {
+        let mut opening = 0;
+        while opening < index && self.unparsed.len() < MOST_UNPARSED_FUNCTIONS {
+            let closing = closing(&self.tokens, opening);
+            if index <= closing {
+                let inside = opening + 1..closing;
+                let is_body = opening > 0
+                    && self.tokens[opening].text == "{"
+                    && matches!(self.tokens[opening - 1].text, ")" | ";")
+                    && self.tokens.get(closing + 1).is_none_or(|next| next.text != ";");
+                // These act even if the function is never called.
+                let acts = |token: &Token| {
+                    ["section", "constructor", "destructor"].iter().any(|word| token.text.contains(word))
+                };
+                if !is_body || inside.is_empty() || self.tokens[inside.clone()].iter().any(acts) {
+                    return false;
+                }
+                self.tokens.drain(inside);
+                self.unparsed.push((opening, obstacle.clone()));
+                return true;
+            }
+            opening = closing + 1;
+        }
+        false
+    }
+}
+
+fn looks_like_cpp(tokens: &[Token<'_>]) -> bool {
+    const WORDS: [&str; 8] =
+        ["class", "namespace", "template", "using", "public", "private", "new", "operator"];
+    tokens.iter().any(|token| WORDS.contains(&token.text))
+        || tokens.windows(2).any(|pair| {
+            (pair[0].text == ":" && pair[1].text == ":")
+                || (pair[0].text == "extern" && pair[1].kind == TokenKind::String)
+        })
+}
+
+/// The index of the bracket that closes the token at `index`, which is `index` if that opens nothing.
+fn closing(tokens: &[Token<'_>], index: usize) -> usize {
+    let mut depth = 0;
+    let is_last = |token: &Token| {
+        match token.text {
+            "(" | "[" | "{" => depth += 1,
+            ")" | "]" | "}" => depth -= 1,
+            _ => {}
+        }
+        depth <= 0
+    };
+    tokens
+        .iter()
+        .skip(index)
+        .position(is_last)
+        .map_or(tokens.len().saturating_sub(1), |length| index + length)
+}

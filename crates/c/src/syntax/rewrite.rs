@@ -1,0 +1,186 @@
+//! Rewrites C that gcc takes and the parser does not into C that means the same.
+
+use rustc_hash::FxHashSet;
+
+use super::{OMITTED_OPERAND, closing};
+use crate::source::{Token, TokenKind};
+
+/// The attributes that change a layout or a run. The others only guide warnings, optimisation and linking.
+const MEANINGFUL_ATTRIBUTES: [&str; 20] = [
+    "alias",
+    "aligned",
+    "cleanup",
+    "constructor",
+    "copy",
+    "destructor",
+    "ifunc",
+    "mode",
+    "ms_struct",
+    "naked",
+    "noreturn",
+    "optimize",
+    "packed",
+    "pragma_pack",
+    "scalar_storage_order",
+    "section",
+    "symver",
+    "vector_size",
+    "weak",
+    "weakref",
+];
+
+const SPECIFIERS_WITHOUT_TYPE: [&str; 8] =
+    ["static", "extern", "register", "auto", "const", "volatile", "inline", "typedef"];
+
+const TYPE_KEYWORDS: [&str; 11] =
+    ["void", "char", "short", "int", "long", "float", "double", "signed", "unsigned", "asm", "typeof"];
+
+pub fn rewrite<'a>(tokens: &[Token<'a>]) -> Vec<Token<'a>> {
+    complete_statements(&place_attributes(tokens))
+}
+
+fn synthetic<'a>(text: &'a str, place: &Token<'_>) -> Token<'a> {
+    Token { kind: TokenKind::Word, text, at: place.at }
+}
+
+/// Drops the attributes without meaning, and moves those after `struct` behind the closing brace.
+fn place_attributes<'a>(tokens: &[Token<'a>]) -> Vec<Token<'a>> {
+    let mut output: Vec<Token> = Vec::with_capacity(tokens.len());
+    let (mut moving, mut waiting) = (Vec::new(), Vec::new());
+    let mut index = 0;
+    while let Some(token) = tokens.get(index) {
+        let previous = output.last().map_or("", |last| last.text);
+        let next = tokens.get(index + 1).map_or("", |next| next.text);
+        match token.text {
+            "__extension__" => {}
+            "volatile" | "__volatile" | "__volatile__" | "inline" | "__inline" | "__inline__" | "goto"
+                if matches!(previous, "asm" | "__asm" | "__asm__") => {}
+            "__attribute__" | "__attribute" if next == "(" => {
+                let end = closing(tokens, index + 1);
+                let target =
+                    if matches!(previous, "struct" | "union" | "enum") { &mut moving } else { &mut output };
+                keep_meaningful(tokens.get(index + 3..end - 1).unwrap_or_default(), target);
+                index = end;
+            }
+            "{" => {
+                waiting.push(std::mem::take(&mut moving));
+                output.push(*token);
+            }
+            "}" => {
+                output.push(*token);
+                output.extend(waiting.pop().unwrap_or_default());
+            }
+            _ => {
+                // Without a body, the attributes of a tag are ignored.
+                if !matches!(previous, "struct" | "union" | "enum") {
+                    moving.clear();
+                }
+                output.push(*token);
+            }
+        }
+        index += 1;
+    }
+    output
+}
+
+fn keep_meaningful<'a>(mut attributes: &[Token<'a>], output: &mut Vec<Token<'a>>) {
+    while let [name, rest @ ..] = attributes {
+        let has_arguments = rest.first().is_some_and(|next| next.text == "(");
+        let length = if has_arguments { closing(attributes, 1) + 1 } else { 1 };
+        if MEANINGFUL_ATTRIBUTES.contains(&name.text.trim_matches('_')) {
+            output.extend(["__attribute__", "(", "("].map(|text| synthetic(text, name)));
+            output.extend(&attributes[..length]);
+            output.extend([synthetic(")", name); 2]);
+        }
+        attributes = &attributes[length..];
+    }
+}
+
+/// Spells out implicit `int`, the middle of `?:`, and an empty statement after each label in a block.
+fn complete_statements<'a>(tokens: &[Token<'a>]) -> Vec<Token<'a>> {
+    let typedefs = possible_typedefs(tokens);
+    let mut output: Vec<Token> = Vec::with_capacity(tokens.len());
+    // For each open bracket, whether it begins a block.
+    let mut blocks: Vec<bool> = Vec::new();
+    let (mut implicit_int, mut label_end) = (None, None);
+    for (index, token) in tokens.iter().enumerate() {
+        let previous = output.last().map_or(";", |last| last.text);
+        let in_block = blocks.last() == Some(&true);
+        if matches!(previous, ";" | "{" | "}") && (in_block || blocks.is_empty()) {
+            if token.text == ";" && previous == ";" && blocks.is_empty() {
+                continue;
+            }
+            let may_be_bare = blocks.is_empty() && (previous == ";" || defines_function(&tokens[index..]));
+            implicit_int = missing_int(&tokens[index..], may_be_bare, &typedefs).map(|offset| index + offset);
+            label_end =
+                label_colon(&tokens[index..]).filter(|_| in_block).map(|offset| index + offset).or(label_end);
+        }
+        if implicit_int == Some(index) {
+            output.push(synthetic("int", token));
+        }
+        match token.text {
+            "(" | "[" => blocks.push(false),
+            "{" => blocks.push(
+                matches!(previous, ")" | "(" | ";" | "else" | "do")
+                    || (in_block && matches!(previous, "{" | "}" | ":")),
+            ),
+            ")" | "]" | "}" => drop(blocks.pop()),
+            ":" if previous == "?" => output.push(synthetic(OMITTED_OPERAND, token)),
+            _ => {}
+        }
+        output.push(*token);
+        if label_end == Some(index) {
+            output.push(synthetic(";", tokens.get(index + 1).unwrap_or(token)));
+        }
+    }
+    output
+}
+
+/// Every name outside the braces of a `typedef`.
+fn possible_typedefs<'a>(tokens: &[Token<'a>]) -> FxHashSet<&'a str> {
+    let mut names = FxHashSet::default();
+    let mut in_typedef = vec![false];
+    for token in tokens {
+        match (token.text, in_typedef.last_mut()) {
+            ("{", _) => in_typedef.push(false),
+            ("}", _) => drop(in_typedef.pop()),
+            ("typedef" | ";", Some(inside)) => *inside = token.text == "typedef",
+            (name, Some(true)) => drop(names.insert(name)),
+            _ => {}
+        }
+    }
+    names
+}
+
+fn defines_function(tokens: &[Token<'_>]) -> bool {
+    tokens.get(1).is_some_and(|next| next.text == "(")
+        && tokens
+            .get(closing(tokens, 1) + 1)
+            .is_some_and(|next| next.text == "{" || next.kind == TokenKind::Word)
+}
+
+/// Where a declaration at the start of `tokens` lacks its `int`. A bare one has no specifier at all.
+fn missing_int(tokens: &[Token<'_>], may_be_bare: bool, typedefs: &FxHashSet<&str>) -> Option<usize> {
+    let count = tokens.iter().take_while(|token| SPECIFIERS_WITHOUT_TYPE.contains(&token.text)).count();
+    let [name, next, ..] = &tokens[count..] else { return None };
+    let is_name = || {
+        name.kind == TokenKind::Word
+            && !name.text.starts_with('_')
+            && !TYPE_KEYWORDS.contains(&name.text)
+            && !typedefs.contains(name.text)
+            && matches!(next.text, "(" | ";" | "," | "=" | "[")
+    };
+    ((count > 0 || may_be_bare) && (name.text == "*" || is_name())).then_some(count)
+}
+
+/// The colon of a label at the start of `tokens`.
+fn label_colon(tokens: &[Token<'_>]) -> Option<usize> {
+    match tokens {
+        [first, ..] if first.text == "case" => {
+            let end = tokens.iter().position(|token| matches!(token.text, ":" | "?" | ";" | "{"))?;
+            (tokens[end].text == ":").then_some(end)
+        }
+        [name, colon, ..] if name.kind == TokenKind::Word && colon.text == ":" => Some(1),
+        _ => None,
+    }
+}
