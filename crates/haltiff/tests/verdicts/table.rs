@@ -102,3 +102,23 @@ fn semantics() {
 fn memory() {
     hold("memory/", &[]);
 }
+
+#[test]
+fn recursion() {
+    hold("recursion/", &[]);
+}
+
+#[test]
+fn bits() {
+    hold("bits/", &[]);
+}
+
+#[test]
+fn nonlinear() {
+    hold("nonlinear/", &[]);
+}
+
+#[test]
+fn large() {
+    hold("large/", &[]);
+}

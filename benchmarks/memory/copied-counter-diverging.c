@@ -1,0 +1,12 @@
+#include <string.h>
+
+extern int __VERIFIER_nondet_int(void);
+
+int main(void) {
+  int n = __VERIFIER_nondet_int();
+  int i = 0, saved = 0;
+  while (i < n) {
+    i++;
+    memcpy(&i, &saved, sizeof i);
+  }
+}

@@ -1,0 +1,8 @@
+extern int __VERIFIER_nondet_int(void);
+
+int main(void) {
+  int x = __VERIFIER_nondet_int();
+  int y = __VERIFIER_nondet_int();
+  int *picked = x > y ? &x : &y;
+  while (x > 0) --*picked;
+}

@@ -1,0 +1,8 @@
+extern int __VERIFIER_nondet_int(void);
+
+int settle(int k) { return k > 50 ? k - 3 : settle(settle(k + 4)); }
+
+int main(void) {
+  int n = __VERIFIER_nondet_int();
+  settle(n);
+}
