@@ -4,6 +4,7 @@
 
 mod assumptions;
 mod certificate;
+pub mod file;
 mod obligations;
 mod proof;
 mod rejection;

@@ -121,7 +121,7 @@ fn check_member(
 }
 
 impl Member {
-    fn values(&self) -> impl Iterator<Item = Term> {
+    pub(crate) fn values(&self) -> impl Iterator<Item = Term> {
         self.ranks.iter().copied().chain(self.choices.iter().map(|choice| choice.1))
     }
 }

@@ -74,11 +74,15 @@ impl<'a> Step<'a> {
     }
 }
 
-fn first_step(proof: &Proof) -> Option<Step<'_>> {
+pub(crate) fn initial_state(proof: &Proof) -> Option<State> {
     let system = proof.system();
     let values = proof.certificate().diverging_input.as_ref()?;
     let inputs: Draws = system.inputs.iter().map(|input| input.term).zip(values.iter().cloned()).collect();
-    Some(Step::at(proof, system.state(System::ENTRY, &inputs))).filter(|step| step.diverges(proof))
+    Some(system.state(System::ENTRY, &inputs))
+}
+
+fn first_step(proof: &Proof) -> Option<Step<'_>> {
+    Some(Step::at(proof, initial_state(proof)?)).filter(|step| step.diverges(proof))
 }
 
 /// The run from the diverging input, as far as the partition steers it. It starts at the entry.

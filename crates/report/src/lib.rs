@@ -6,10 +6,17 @@ pub mod c;
 mod divergence;
 mod json;
 mod outcome;
+mod page;
+pub mod picture;
 mod precondition;
+mod regions;
+mod script;
 mod text;
+pub mod witness;
 
 pub use json::json;
 pub use outcome::{Outcome, Statistics};
+pub use page::{dot, html};
 pub use precondition::{Precondition, Predicate};
+pub use script::smtlib;
 pub use text::text;

@@ -1,7 +1,9 @@
 //! What a run of haltiff has found.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
+use haltiff_c::graph::Program;
 use haltiff_c::{Detail, Options, Source};
 use haltiff_cert::{Proof, Verdict};
 use haltiff_ir::{Assumption, Input, Int};
@@ -11,7 +13,7 @@ pub struct Outcome {
     pub path: PathBuf,
     pub options: Options,
     /// `None` if the run was stopped before it had read the file.
-    pub source: Option<Source>,
+    pub read: Option<Arc<(Source, Program)>>,
     /// `None` if the run was stopped before it had a system.
     pub proof: Option<Proof>,
     /// The level of the system that the proof is about.
@@ -32,7 +34,7 @@ impl Outcome {
     /// Nothing is known yet.
     pub fn new(path: PathBuf, options: Options) -> Self {
         let (detail, statistics) = (Detail::default(), Statistics::default());
-        Self { path, options, source: None, proof: None, detail, ending: None, statistics }
+        Self { path, options, read: None, proof: None, detail, ending: None, statistics }
     }
 
     pub fn verdict(&self) -> Verdict {

@@ -42,10 +42,11 @@ pub fn run(arguments: &Arguments) -> Result<u8, BadInput> {
     let Arguments { program, learner, refine, reading, running, outputs } = arguments;
     let limits = running.limits()?;
     let path = program.clone().ok_or_else(|| BadInput::new("no program is given"))?;
+    let outputs = outputs.prepare(&[&path])?;
     let task =
         Task { path, reading: reading.options(Options::default())?, learner: *learner, refine: *refine };
     let mut progress = Progress::new(running.verbose);
     let outcome = task.run(&limits, &mut |activity| progress.show(activity))?;
     drop(progress);
-    outputs.deliver(&outcome)
+    outputs.deliver(&outcome, None)
 }

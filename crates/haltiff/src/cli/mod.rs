@@ -2,10 +2,13 @@
 
 mod analyze;
 mod bench;
+mod check;
 mod console;
+mod destination;
 mod options;
 mod outputs;
 mod progress;
+mod provenance;
 
 use std::sync::LazyLock;
 
@@ -41,6 +44,8 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Recheck a certificate against a program, with no learner involved
+    Check(check::Arguments),
     /// Run tools on task sets and score them
     Bench(bench::Arguments),
     /// Print a script that completes haltiff's options in a shell
@@ -71,6 +76,7 @@ impl Arguments {
     pub fn run(self) -> u8 {
         let status = match self.command {
             None => analyze::run(&self.analyze),
+            Some(Command::Check(arguments)) => check::run(&arguments),
             Some(Command::Bench(arguments)) => bench::run(arguments).map_err(BadInput::new),
             Some(Command::Completions { shell }) => completions(shell),
         };

@@ -1,10 +1,14 @@
 //! The report, and the files that were asked for.
 
+use std::path::{Path, PathBuf};
+
 use haltiff::internal::on_large_stack;
 use haltiff_cert::Verdict;
-use haltiff_report::Outcome;
+use haltiff_cert::file::Document;
+use haltiff_report::{Outcome, witness};
 
-use super::{BadInput, FAILURE, console};
+use super::destination::Destination;
+use super::{BadInput, FAILURE, console, provenance};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -16,18 +20,115 @@ pub struct Outputs {
     /// Exit with 1 unless the verdict is TRUE
     #[arg(long)]
     require_termination: bool,
+
+    /// Write the certificate, for `haltiff check`
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
+
+    /// Write the proof obligations as an SMT-LIB script, in which every check-sat must answer unsat
+    #[arg(long, value_name = "FILE")]
+    smtlib: Option<PathBuf>,
+
+    /// Write an SV-COMP witness, .graphml or .yml; may be given twice
+    #[arg(long, value_name = "FILE")]
+    witness: Vec<PathBuf>,
+
+    /// Write a self-contained page that explains the result
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+
+    /// Write the quotient for Graphviz
+    #[arg(long, value_name = "FILE")]
+    dot: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy)]
+enum Format {
+    Certificate,
+    Smtlib,
+    Witness(witness::Format),
+    Html,
+    Dot,
+}
+
+/// Outputs whose files can be written.
+pub struct Prepared<'a> {
+    outputs: &'a Outputs,
+    files: Vec<(Format, Destination)>,
 }
 
 impl Outputs {
-    /// Returns the exit status.
-    pub fn deliver(&self, outcome: &Outcome) -> Result<u8, BadInput> {
-        console::print(&on_large_stack(|| {
-            if self.json {
-                format!("{:#}\n", haltiff_report::json(outcome))
-            } else {
-                haltiff_report::text(outcome)
+    /// Finds a bad path before the work is done. No output may overwrite one of the `inputs`.
+    pub fn prepare(&self, inputs: &[&Path]) -> Result<Prepared<'_>, BadInput> {
+        let mut wanted = vec![
+            (Format::Certificate, self.certificate.as_ref()),
+            (Format::Smtlib, self.smtlib.as_ref()),
+            (Format::Html, self.html.as_ref()),
+            (Format::Dot, self.dot.as_ref()),
+        ];
+        for path in &self.witness {
+            wanted.push((Format::Witness(witness_format(path)?), Some(path)));
+        }
+        let mut taken = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
+        let mut files = Vec::new();
+        for (format, path) in wanted {
+            if let Some(path) = path {
+                files.push((format, Destination::claim(path, &mut taken)?));
             }
-        }))?;
-        Ok(if self.require_termination && outcome.verdict() != Verdict::True { FAILURE } else { 0 })
+        }
+        Ok(Prepared { outputs: self, files })
     }
+}
+
+fn witness_format(path: &Path) -> Result<witness::Format, BadInput> {
+    match path.extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
+        Some("graphml") => Ok(witness::Format::GraphMl),
+        Some("yml" | "yaml") => Ok(witness::Format::Yaml),
+        _ => Err(BadInput::in_file(path, "the name of a witness must end in .graphml or .yml")),
+    }
+}
+
+impl Prepared<'_> {
+    /// Writes the files, then the report, and returns the exit status. `remark` tells what `check` did.
+    pub fn deliver(&self, outcome: &Outcome, remark: Option<&str>) -> Result<u8, BadInput> {
+        on_large_stack(|| {
+            // The verdict is worth printing even if a disk has filled up meanwhile.
+            let written = self.files.iter().try_for_each(|(format, file)| write(*format, file, outcome));
+            console::print(&self.report(outcome, remark))?;
+            written
+        })?;
+        Ok(if self.outputs.require_termination && outcome.verdict() != Verdict::True { FAILURE } else { 0 })
+    }
+
+    fn report(&self, outcome: &Outcome, remark: Option<&str>) -> String {
+        if !self.outputs.json {
+            return remark.map(|remark| format!("{remark}\n")).unwrap_or_default() + &haltiff_report::text(outcome);
+        }
+        let mut json = haltiff_report::json(outcome);
+        if let Some(remark) = remark {
+            json["check"] = remark.into();
+        }
+        format!("{json:#}\n")
+    }
+}
+
+fn write(format: Format, file: &Destination, outcome: &Outcome) -> Result<(), BadInput> {
+    let proof = outcome.proof.as_ref().ok_or_else(|| "nothing is proved".to_owned());
+    let text = match format {
+        Format::Certificate => {
+            proof.map(|proof| Document::of(proof, outcome.file_name(), provenance::of(outcome)).to_json())
+        }
+        Format::Smtlib => proof.map(haltiff_report::smtlib),
+        Format::Witness(format) => witness::render(format, outcome).map_err(|cause| format!("no witness: {cause}")),
+        Format::Html => Ok(haltiff_report::html(outcome)),
+        Format::Dot => proof.map(haltiff_report::dot),
+    };
+    text.map_or_else(
+        |cause| {
+            let stale = if file.given.is_file() { "; the existing file is from an earlier run" } else { "" };
+            console::tell(&format!("{}: not written: {cause}{stale}", file.given.display()));
+            Ok(())
+        },
+        |text| file.write(&text),
+    )
 }

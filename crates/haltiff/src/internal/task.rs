@@ -1,8 +1,10 @@
 //! One analysis: read, lower and learn, under the watchdog.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
+use haltiff_c::graph::Program;
 use haltiff_c::{Detail, Error, Machine, Options, Source};
 use haltiff_cert::Verdict;
 use haltiff_learn::{Ending, Finding, Learner, Problem, Progress, Settings, learn};
@@ -28,7 +30,7 @@ pub enum Activity {
 }
 
 enum Message {
-    Read(Result<Source, Error>),
+    Read(Result<Arc<(Source, Program)>, Error>),
     Progress(Progress),
     Ended(Ending),
 }
@@ -45,7 +47,7 @@ impl Task {
                 Some(Message::Progress(Progress::Found(finding))) => {
                     return record(*finding, refine, &mut outcome);
                 }
-                Some(Message::Read(Ok(source))) => outcome.source = Some(source),
+                Some(Message::Read(Ok(read))) => outcome.read = Some(read),
                 Some(Message::Read(Err(cause))) => error = Some(cause),
                 Some(Message::Ended(ending)) => {
                     if let Ending::GaveUp(reason) = ending {
@@ -63,15 +65,16 @@ impl Task {
     }
 
     fn work(&self, channel: &Channel<Message>) {
-        let (source, program) = match haltiff_c::read(&self.path, &self.reading) {
-            Ok(read) => read,
+        let read = match haltiff_c::read(&self.path, &self.reading) {
+            Ok(read) => Arc::new(read),
             Err(error) => return channel.send(Message::Read(Err(error))),
         };
-        channel.send(Message::Read(Ok(source)));
-        let system = haltiff_c::lower(&program, Detail::Coarse);
-        let machine = Machine::new(&program);
+        channel.send(Message::Read(Ok(read.clone())));
+        let program = &read.1;
+        let system = haltiff_c::lower(program, Detail::Coarse);
+        let machine = Machine::new(program);
         let problem =
-            Problem { system: &system, finer: &|| haltiff_c::lower_finer(&program), executable: &machine };
+            Problem { system: &system, finer: &|| haltiff_c::lower_finer(program), executable: &machine };
         let settings = Settings { learner: self.learner, refine: self.refine, stop: channel.stop.clone() };
         let ending = learn(&problem, &settings, &mut |progress| channel.send(Message::Progress(progress)));
         channel.send(Message::Ended(ending));

@@ -1,0 +1,54 @@
+//! The options that a certificate records.
+
+use haltiff_c::{Detail, Options};
+use haltiff_cert::file::Provenance;
+use haltiff_report::Outcome;
+
+use super::options::{DATA_MODELS, INTEGERS, value_named};
+
+const DETAILS: [(&str, Detail); 2] = [("coarse", Detail::Coarse), ("fine", Detail::Fine)];
+
+fn name_of<T: PartialEq>(table: &[(&str, T)], value: T) -> String {
+    table.iter().filter(|entry| entry.1 == value).map(|entry| entry.0).collect()
+}
+
+pub fn of(outcome: &Outcome) -> Provenance {
+    let options = &outcome.options;
+    Provenance {
+        entry: options.entry.clone(),
+        data_model: name_of(&DATA_MODELS, options.data_model),
+        integers: name_of(&INTEGERS, options.integers),
+        include_folders: options.include_folders.iter().map(|folder| folder.display().to_string()).collect(),
+        definitions: options.definitions.clone(),
+        detail: name_of(&DETAILS, outcome.detail),
+    }
+}
+
+pub fn options(provenance: &Provenance) -> Result<(Options, Detail), String> {
+    fn known<T: Copy>(table: &[(&str, T)], name: &str) -> Result<T, String> {
+        value_named(table, name).ok_or_else(|| format!("the certificate has an unknown option value {name:?}"))
+    }
+    let options = Options {
+        data_model: known(&DATA_MODELS, &provenance.data_model)?,
+        integers: known(&INTEGERS, &provenance.integers)?,
+        entry: provenance.entry.clone(),
+        include_folders: provenance.include_folders.iter().map(Into::into).collect(),
+        definitions: provenance.definitions.clone(),
+        observations: Vec::new(),
+    };
+    Ok((options, known(&DETAILS, &provenance.detail)?))
+}
+
+/// Each option as on the command line, or nothing where it is empty.
+pub fn flags(options: &Options) -> [String; 5] {
+    let repeated = |flag: &str, values: Vec<String>| {
+        values.iter().map(|value| format!("{flag} {}", value.escape_debug())).collect::<Vec<_>>().join(" ")
+    };
+    [
+        format!("--entry {}", options.entry.escape_debug()),
+        format!("--data-model {}", name_of(&DATA_MODELS, options.data_model)),
+        format!("--integers {}", name_of(&INTEGERS, options.integers)),
+        repeated("-D", options.definitions.clone()),
+        repeated("-I", options.include_folders.iter().map(|folder| folder.display().to_string()).collect()),
+    ]
+}
