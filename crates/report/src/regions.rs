@@ -76,7 +76,9 @@ fn atom_given(atom: Term, fact: Term) -> Term {
     let (known, range) = match (fact.kind(), (!fact).kind()) {
         (Kind::AtLeastZero(value), _) => (*value, haltiff_ir::Range { low: Some(0.into()), high: None }),
         (Kind::IsZero(value), _) => (*value, haltiff_ir::Range::between(0, 0)),
-        (_, Kind::IsZero(value)) if matches!(atom.kind(), Kind::AtLeastZero(_)) && (compared == *value || compared == -*value) => {
+        (_, Kind::IsZero(value))
+            if matches!(atom.kind(), Kind::AtLeastZero(_)) && (compared == *value || compared == -*value) =>
+        {
             return compared.plus(-1).at_least_zero();
         }
         _ => return atom,
@@ -85,7 +87,10 @@ fn atom_given(atom: Term, fact: Term) -> Term {
     let stand_in = Term::var(haltiff_ir::Role::Auxiliary, 0, range);
     let decide = |sign: i8| {
         let offset = compared - known.scaled(sign);
-        offset.as_int().map(|_| rebuild(stand_in.scaled(sign) + offset)).filter(|result| matches!(result.kind(), Kind::Bool(_)))
+        offset
+            .as_int()
+            .map(|_| rebuild(stand_in.scaled(sign) + offset))
+            .filter(|result| matches!(result.kind(), Kind::Bool(_)))
     };
     decide(1).or_else(|| decide(-1)).unwrap_or(atom)
 }

@@ -14,6 +14,7 @@ pub fn smtlib(proof: &Proof) -> String {
     for obligation in proof.obligations() {
         script.query(&obligation.describe(system), obligation.violation, &symbol);
     }
-    let replayed = "; Part of the proof is a concrete run, which `haltiff check` replays and no query states.\n";
+    let replayed =
+        "; Part of the proof is a concrete run, which `haltiff check` replays and no query states.\n";
     proof.certificate().run.as_ref().map_or("", |_| replayed).to_owned() + &script.finish()
 }

@@ -30,7 +30,9 @@ impl Document {
         let mut partition = Partition::undecided(system);
         partition.successors = self.classes.iter().map(|class| class.successor).collect();
         if document::classes(&partition) != self.classes {
-            return Err(FileError::misfit("its classes' numbers or fates do not follow from their successors".into()));
+            return Err(FileError::misfit(
+                "its classes' numbers or fates do not follow from their successors".into(),
+            ));
         }
         for document::Location { location, place, tree: nodes } in &self.locations {
             let missing = || FileError::misfit(format!("the program has no location {location}, {place:?}"));
@@ -49,8 +51,10 @@ impl Document {
     fn decode_summaries(&self, system: &System) -> Result<Vec<Term>, FileError> {
         let decode = |(index, summary): (usize, &document::Summary)| {
             let routine = system.routines.get(index).filter(|routine| routine.name == summary.function);
-            let missing = || FileError::misfit(format!("the program has no summary for {:?}", summary.function));
-            Reader::new(&Scope::of_routine(routine.ok_or_else(missing)?), &summary.shared)?.term(&summary.holds)
+            let missing =
+                || FileError::misfit(format!("the program has no summary for {:?}", summary.function));
+            Reader::new(&Scope::of_routine(routine.ok_or_else(missing)?), &summary.shared)?
+                .term(&summary.holds)
         };
         self.summaries.iter().enumerate().map(decode).collect()
     }
@@ -90,7 +94,8 @@ fn tree(nodes: &[Node], reader: &Reader) -> Result<Tree, FileError> {
 
 fn member(class: usize, node: &Node, reader: &Reader) -> Result<Member, FileError> {
     let ranks = node.ranks.iter().map(|rank| reader.term(rank)).collect::<Result<_, _>>()?;
-    let choices = node.choices.iter().map(|(name, value)| Ok((reader.variable(name)?, reader.term(string(value)?)?)));
+    let choices =
+        node.choices.iter().map(|(name, value)| Ok((reader.variable(name)?, reader.term(string(value)?)?)));
     Ok(Member { class, ranks, choices: choices.collect::<Result<_, FileError>>()? })
 }
 

@@ -16,7 +16,8 @@ impl Document {
         roots.extend(trees.iter().flat_map(preorder).flat_map(|(tree, _)| own_terms(tree)));
         let scope = Scope::of_system(system);
         let printer = Printer::new(&scope, &roots);
-        let decided = trees.iter().enumerate().filter(|(id, tree)| *id != System::END && **tree != Tree::Leaf(None));
+        let decided =
+            trees.iter().enumerate().filter(|(id, tree)| *id != System::END && **tree != Tree::Leaf(None));
         let locations = decided.map(|(location, tree)| document::Location {
             location,
             place: system.describe(location),
@@ -77,7 +78,9 @@ fn nodes(tree: &Tree, scope: &Scope, printer: &Printer) -> Vec<Node> {
             }
             Tree::Leaf(None) => Node { undecided: true, ..blank },
             Tree::Leaf(Some(member)) => {
-                let choice = |(choice, value): &(Term, Term)| (scope.name(*choice).to_owned(), printer.text(*value).into());
+                let choice = |(choice, value): &(Term, Term)| {
+                    (scope.name(*choice).to_owned(), printer.text(*value).into())
+                };
                 Node {
                     class: Some(member.class),
                     ranks: member.ranks.iter().map(|rank| printer.text(*rank)).collect(),

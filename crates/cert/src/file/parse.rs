@@ -56,7 +56,8 @@ struct Parser<'a> {
 impl<'a> Parser<'a> {
     fn fault(&self, cause: &str) -> FileError {
         let read = self.text[..self.text.len() - self.rest.len()].chars().count();
-        let excerpt: String = self.text.chars().skip(read.saturating_sub(EXCERPT / 2)).take(EXCERPT).collect();
+        let excerpt: String =
+            self.text.chars().skip(read.saturating_sub(EXCERPT / 2)).take(EXCERPT).collect();
         FileError::Invalid(format!("{cause}, at character {} of the term {excerpt:?}", read + 1))
     }
 
@@ -70,7 +71,8 @@ impl<'a> Parser<'a> {
     }
 
     fn word(&mut self, belongs: impl Fn(char) -> bool) -> &'a str {
-        let (word, rest) = self.rest.split_at(self.rest.find(|next| !belongs(next)).unwrap_or(self.rest.len()));
+        let (word, rest) =
+            self.rest.split_at(self.rest.find(|next| !belongs(next)).unwrap_or(self.rest.len()));
         self.rest = rest;
         word
     }
@@ -193,8 +195,12 @@ impl<'a> Parser<'a> {
             ("div", [a, b]) => Ok(self.integer(*a)?.floor_div(self.integer(*b)?)),
             ("mod", [a, b]) => Ok(self.integer(*a)?.modulo(self.integer(*b)?)),
             ("bitand", [a, b]) => Ok(self.integer(*a)?.bit_and(self.integer(*b)?)),
-            ("if", [test, a, b]) => Ok(Term::ite(self.condition(*test)?, self.integer(*a)?, self.integer(*b)?)),
-            _ => Err(self.fault(&format!("there is no function {function} of {} arguments", arguments.len()))),
+            ("if", [test, a, b]) => {
+                Ok(Term::ite(self.condition(*test)?, self.integer(*a)?, self.integer(*b)?))
+            }
+            _ => {
+                Err(self.fault(&format!("there is no function {function} of {} arguments", arguments.len())))
+            }
         }
     }
 }
@@ -223,11 +229,23 @@ mod tests {
     fn every_kind_of_term_is_read_as_it_was_printed() {
         let (scope, [x, y, z]) = scope();
         let huge = Term::int(Int::ONE << 200);
-        let integers =
-            [-x, x.scaled(-3) + y * z, x.floor_div(y), (x - huge).modulo(z), x.bit_and(y), x.truncating_rem(y)];
+        let integers = [
+            -x,
+            x.scaled(-3) + y * z,
+            x.floor_div(y),
+            (x - huge).modulo(z),
+            x.bit_and(y),
+            x.truncating_rem(y),
+        ];
         for a in integers {
             for b in [x, -y.plus(1), huge, Term::int(0)] {
-                for term in [a * b, a.above(b), a.at_most(b), !a.equals(b), !(a.below(b) & (z.is_zero() | y.is_zero()))] {
+                for term in [
+                    a * b,
+                    a.above(b),
+                    a.at_most(b),
+                    !a.equals(b),
+                    !(a.below(b) & (z.is_zero() | y.is_zero())),
+                ] {
                     assert_eq!(reread(&scope, term).1, term);
                 }
             }

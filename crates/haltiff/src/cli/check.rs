@@ -81,14 +81,22 @@ fn read_document(path: &Path) -> Result<Document, BadInput> {
         .and_then(|file| file.take(limit).read_to_end(&mut bytes))
         .map_err(|error| BadInput::in_file(path, format!("cannot read the certificate: {error}")))?;
     if bytes.len() as u64 == limit {
-        return Err(BadInput::in_file(path, format!("a certificate must be under {LARGEST_CERTIFICATE_MB} MB")));
+        return Err(BadInput::in_file(
+            path,
+            format!("a certificate must be under {LARGEST_CERTIFICATE_MB} MB"),
+        ));
     }
     Document::parse(&bytes).map_err(|error| BadInput::in_file(path, error))
 }
 
 /// The certificate's options. Only the folders of the headers may differ, since files move.
-fn agreed_options(reading: &Reading, document: &Document, path: &Path) -> Result<(Options, Detail), BadInput> {
-    let (recorded, detail) = provenance::options(&document.options).map_err(|cause| BadInput::in_file(path, cause))?;
+fn agreed_options(
+    reading: &Reading,
+    document: &Document,
+    path: &Path,
+) -> Result<(Options, Detail), BadInput> {
+    let (recorded, detail) =
+        provenance::options(&document.options).map_err(|cause| BadInput::in_file(path, cause))?;
     let options = reading.options(recorded.clone())?;
     let moved = Options { include_folders: options.include_folders.clone(), ..recorded };
     let mut pairs = provenance::flags(&moved).into_iter().zip(provenance::flags(&options));
@@ -96,7 +104,10 @@ fn agreed_options(reading: &Reading, document: &Document, path: &Path) -> Result
         None => Ok((options, detail)),
         Some((recorded, given)) => {
             let made = if recorded.is_empty() { "without it".to_owned() } else { format!("with {recorded}") };
-            Err(BadInput::in_file(path, format!("{given} conflicts with the certificate, which was made {made}")))
+            Err(BadInput::in_file(
+                path,
+                format!("{given} conflicts with the certificate, which was made {made}"),
+            ))
         }
     }
 }

@@ -32,7 +32,10 @@ impl Destination {
 
     pub fn write(&self, text: &str) -> Result<(), BadInput> {
         let written = match &self.resolved {
-            None => OpenOptions::new().append(true).open(&self.given).and_then(|mut file| file.write_all(text.as_bytes())),
+            None => OpenOptions::new()
+                .append(true)
+                .open(&self.given)
+                .and_then(|mut file| file.write_all(text.as_bytes())),
             Some(file) => draft_beside(file).and_then(|mut draft| {
                 draft.as_file_mut().write_all(text.as_bytes())?;
                 draft.persist(file).map(drop).map_err(|error| error.error)
@@ -57,7 +60,8 @@ fn resolve(path: &Path) -> io::Result<Option<PathBuf>> {
         Err(_) => {
             let name = path.file_name().filter(|_| !path.to_string_lossy().ends_with('/'));
             let name = name.ok_or_else(|| io::Error::other("it names a folder"))?;
-            let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+            let folder =
+                path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
             let folder = folder.canonicalize().map_err(|_| io::Error::other("its folder does not exist"))?;
             Ok(Some(folder.join(name)))
         }

@@ -102,7 +102,8 @@ impl Prepared<'_> {
 
     fn report(&self, outcome: &Outcome, remark: Option<&str>) -> String {
         if !self.outputs.json {
-            return remark.map(|remark| format!("{remark}\n")).unwrap_or_default() + &haltiff_report::text(outcome);
+            return remark.map(|remark| format!("{remark}\n")).unwrap_or_default()
+                + &haltiff_report::text(outcome);
         }
         let mut json = haltiff_report::json(outcome);
         if let Some(remark) = remark {
@@ -119,7 +120,9 @@ fn write(format: Format, file: &Destination, outcome: &Outcome) -> Result<(), Ba
             proof.map(|proof| Document::of(proof, outcome.file_name(), provenance::of(outcome)).to_json())
         }
         Format::Smtlib => proof.map(haltiff_report::smtlib),
-        Format::Witness(format) => witness::render(format, outcome).map_err(|cause| format!("no witness: {cause}")),
+        Format::Witness(format) => {
+            witness::render(format, outcome).map_err(|cause| format!("no witness: {cause}"))
+        }
         Format::Html => Ok(haltiff_report::html(outcome)),
         Format::Dot => proof.map(haltiff_report::dot),
     };

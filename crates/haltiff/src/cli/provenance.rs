@@ -26,7 +26,8 @@ pub fn of(outcome: &Outcome) -> Provenance {
 
 pub fn options(provenance: &Provenance) -> Result<(Options, Detail), String> {
     fn known<T: Copy>(table: &[(&str, T)], name: &str) -> Result<T, String> {
-        value_named(table, name).ok_or_else(|| format!("the certificate has an unknown option value {name:?}"))
+        value_named(table, name)
+            .ok_or_else(|| format!("the certificate has an unknown option value {name:?}"))
     }
     let options = Options {
         data_model: known(&DATA_MODELS, &provenance.data_model)?,

@@ -71,7 +71,8 @@ fn steering(waypoint: &Waypoint) -> Data {
 pub fn violation(metadata: &Metadata, path: &Path) -> Result<String, String> {
     let head = &path.head;
     let mut automaton = Automaton::new();
-    let stem_end = path.stem.iter().fold(0, |node, waypoint| automaton.extend(node, steering(waypoint), Data::new()));
+    let stem_end =
+        path.stem.iter().fold(0, |node, waypoint| automaton.extend(node, steering(waypoint), Data::new()));
     let arrival = match head.kind {
         HeadKind::Recursion => vec![("enterFunction", head.function.clone())],
         HeadKind::Test(_) | HeadKind::Loop => vec![starts_at(head.line), flag("enterLoopHead")],
@@ -82,17 +83,28 @@ pub fn violation(metadata: &Metadata, path: &Path) -> Result<String, String> {
     let is_test = matches!(head.kind, HeadKind::Test(_));
     if round.is_empty() {
         // An edge without data matches any step.
-        round.push(if is_test { vec![starts_at(head.line), ("control", "condition-true".to_owned())] } else { Data::new() });
+        round.push(if is_test {
+            vec![starts_at(head.line), ("control", "condition-true".to_owned())]
+        } else {
+            Data::new()
+        });
     }
-    let cycle_end = round.into_iter().fold(cycle_head, |node, step| automaton.extend(node, step, Data::new()));
-    automaton.edges.push((cycle_end, cycle_head, if is_test { vec![flag("enterLoopHead")] } else { arrival }));
+    let cycle_end =
+        round.into_iter().fold(cycle_head, |node, step| automaton.extend(node, step, Data::new()));
+    automaton.edges.push((
+        cycle_end,
+        cycle_head,
+        if is_test { vec![flag("enterLoopHead")] } else { arrival },
+    ));
     automaton.document("violation_witness", metadata)
 }
 
 pub fn correctness(metadata: &Metadata, loops: &[LoopInvariant]) -> Result<String, String> {
     let mut automaton = Automaton::new();
     // The format knows a loop by its line alone.
-    for described in loops.chunk_by(|a, b| a.line == b.line).filter_map(|same| same.first().filter(|_| same.len() == 1)) {
+    for described in
+        loops.chunk_by(|a, b| a.line == b.line).filter_map(|same| same.first().filter(|_| same.len() == 1))
+    {
         let arrival = vec![starts_at(described.line), flag("enterLoopHead")];
         let node = automaton.extend(0, arrival, invariant(&described.invariant, &described.function));
         automaton.edges.push((node, 0, Data::new()));
@@ -123,7 +135,10 @@ impl Automaton {
             ("producer", format!("{PRODUCER} {VERSION}")),
             ("specification", metadata.specification.clone()),
             // XML has no way to write most control characters.
-            ("programfile", metadata.file.replace(|c: char| c.is_control() && !matches!(c, '\t' | '\n'), "\u{fffd}")),
+            (
+                "programfile",
+                metadata.file.replace(|c: char| c.is_control() && !matches!(c, '\t' | '\n'), "\u{fffd}"),
+            ),
             ("programhash", metadata.hash.clone()),
             ("architecture", architecture.to_owned()),
             ("creationtime", metadata.time.clone()),
@@ -150,29 +165,47 @@ impl Automaton {
     fn write_graph(&self, writer: &mut Writer<Vec<u8>>, about: &Data) -> io::Result<()> {
         write_data(writer, about)?;
         let nodes = self.nodes.iter().enumerate().map(|(id, data)| ("node", vec![("id", id)], data));
-        let edges = self.edges.iter().map(|(from, to, data)| ("edge", vec![("source", *from), ("target", *to)], data));
+        let edges = self
+            .edges
+            .iter()
+            .map(|(from, to, data)| ("edge", vec![("source", *from), ("target", *to)], data));
         for (name, references, data) in nodes.chain(edges) {
             let mut element = writer.create_element(name);
             for (attribute, node) in references {
                 element = element.with_attribute((attribute, format!("q{node}").as_str()));
             }
-            if data.is_empty() { element.write_empty()? } else { element.write_inner_content(|writer| write_data(writer, data))? };
+            if data.is_empty() {
+                element.write_empty()?
+            } else {
+                element.write_inner_content(|writer| write_data(writer, data))?
+            };
         }
         Ok(())
     }
 }
 
 fn write_key(writer: &mut Writer<Vec<u8>>, (name, on, kind): (&str, &str, &str)) -> io::Result<()> {
-    let key = writer.create_element("key").with_attributes([("id", name), ("for", on), ("attr.name", name), ("attr.type", kind)]);
+    let key = writer.create_element("key").with_attributes([
+        ("id", name),
+        ("for", on),
+        ("attr.name", name),
+        ("attr.type", kind),
+    ]);
     if kind != "boolean" {
         return key.write_empty().map(drop);
     }
-    key.write_inner_content(|writer| writer.create_element("default").write_text_content(BytesText::new("false")).map(drop))
-        .map(drop)
+    key.write_inner_content(|writer| {
+        writer.create_element("default").write_text_content(BytesText::new("false")).map(drop)
+    })
+    .map(drop)
 }
 
 fn write_data(writer: &mut Writer<Vec<u8>>, data: &Data) -> io::Result<()> {
     data.iter().try_for_each(|(key, value)| {
-        writer.create_element("data").with_attribute(("key", *key)).write_text_content(BytesText::new(value)).map(drop)
+        writer
+            .create_element("data")
+            .with_attribute(("key", *key))
+            .write_text_content(BytesText::new(value))
+            .map(drop)
     })
 }

@@ -33,7 +33,10 @@ pub fn complete(proof: &Proof, tokens: &Tokens) -> Result<Vec<LoopInvariant>, St
         .filter(|(id, _)| is_reached(proof, *id))
         .find(|(_, location)| matches!(location.kind, LocationKind::Routine(_)))
     {
-        return Err(format!("the format has no form for the summary and ranks of the function {}", routine.function));
+        return Err(format!(
+            "the format has no form for the summary and ranks of the function {}",
+            routine.function
+        ));
     }
     let complete = |copies: Vec<LocationId>| {
         let described = describe(proof, &copies, tokens)?;
@@ -73,7 +76,8 @@ fn describe(proof: &Proof, copies: &[LocationId], tokens: &Tokens) -> Result<Loo
     let system = proof.system();
     let scope = |id: LocationId| Scope::new(system, &system.locations[id]);
     let location = &system.locations[copies[0]];
-    let (position, at_test) = super::path::anchor(location, tokens).ok_or("comes from a macro or a header")?;
+    let (position, at_test) =
+        super::path::anchor(location, tokens).ok_or("comes from a macro or a header")?;
     let live: Vec<LocationId> = copies.iter().copied().filter(|id| is_reached(proof, *id)).collect();
     let mut cases: Vec<String> = live.iter().map(|id| scope(*id).invariant(reached(proof, *id))).collect();
     cases.sort();
@@ -101,7 +105,8 @@ fn transition(proof: &Proof, location: LocationId, scope: &Scope) -> Result<Stri
     let (system, partition) = (proof.system(), &proof.certificate().partition);
     let mut leaves = by_member(&partition.trees[location]);
     leaves.retain(|(member, _)| partition.fate(member.class) == Fate::Terminates);
-    let hidden = |variable: Term| format!("has a proof that needs {}, which is not in scope", system.name(variable));
+    let hidden =
+        |variable: Term| format!("has a proof that needs {}, which is not in scope", system.name(variable));
     let mut disjuncts = Vec::new();
     for (member, region) in &leaves {
         if leaves.iter().any(|(other, _)| other != member && may_follow(partition, member, other)) {
@@ -110,7 +115,8 @@ fn transition(proof: &Proof, location: LocationId, scope: &Scope) -> Result<Stri
         }
         for rank in &member.ranks {
             // An input never changes, so it drops out of the difference.
-            let constants = scope.hidden(*rank).into_iter().filter(|variable| index(*variable) < system.inputs.len());
+            let constants =
+                scope.hidden(*rank).into_iter().filter(|variable| index(*variable) < system.inputs.len());
             let constants: Vec<Term> = constants.collect();
             let changing = rank.summands().1.into_iter().filter(|part| !constants.contains(&part.0));
             let changing = Term::sum(Int::ZERO, changing);

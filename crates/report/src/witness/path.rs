@@ -2,7 +2,8 @@
 
 use haltiff_cert::{Fate, Lasso, Proof};
 use haltiff_ir::{
-    Draw, Executable, Input, InputSource, Int, Location, LocationId, LocationKind, Position, Role, Site, System, Term,
+    Draw, Executable, Input, InputSource, Int, Location, LocationId, LocationKind, Position, Role, Site,
+    System, Term,
 };
 
 use super::steering::{Draws, stem_and_cycle};
@@ -51,7 +52,11 @@ pub fn of(proof: &Proof, executable: &dyn Executable, tokens: &Tokens) -> Result
     let unknown = "the loop that never ends is not one of the model";
     let (head, stem, cycle): (Position, Draws, Draws) = match proof.lasso() {
         Some(lasso) => {
-            let head = if lasso.cycle.is_empty() { outermost_head(system, lasso) } else { lasso.heads.first().copied() };
+            let head = if lasso.cycle.is_empty() {
+                outermost_head(system, lasso)
+            } else {
+                lasso.heads.first().copied()
+            };
             (head.ok_or(unknown)?, lasso.stem.clone(), lasso.cycle.clone())
         }
         None => {
@@ -70,7 +75,10 @@ pub fn of(proof: &Proof, executable: &dyn Executable, tokens: &Tokens) -> Result
                 **site > input.site
                     && !matches!(other, Waypoint::Return { closing, .. } if (input.position..statement).contains(closing))
             };
-            steering.insert(steering.iter().position(is_later).unwrap_or(steering.len()), (&input.site, waypoint));
+            steering.insert(
+                steering.iter().position(is_later).unwrap_or(steering.len()),
+                (&input.site, waypoint),
+            );
         }
     }
     let waypoints = |steering: Vec<(&Site, Waypoint)>| steering.into_iter().map(|entry| entry.1).collect();
@@ -80,7 +88,8 @@ pub fn of(proof: &Proof, executable: &dyn Executable, tokens: &Tokens) -> Result
 
 /// The draws that are calls in the user's own text. A witness leaves any other one open.
 fn calls<'a>(draws: &'a Draws, tokens: &Tokens) -> Result<Vec<(&'a Site, Waypoint)>, String> {
-    let written = draws.iter().filter_map(|(draw, value)| Some((draw, value, draw.call?, tokens.callee(draw.call?)?)));
+    let written =
+        draws.iter().filter_map(|(draw, value)| Some((draw, value, draw.call?, tokens.callee(draw.call?)?)));
     let waypoint = |(draw, value, closing, callee): (&'a Draw, &Int, Position, &str)| {
         let value = drawn_constant(draw, value);
         let value = value.ok_or_else(|| format!("no constant can say what line {} draws", closing.line))?;
@@ -114,15 +123,20 @@ fn assumption(input: &Input, value: &Int, tokens: &Tokens) -> Option<Waypoint> {
     let name = tokens.at(input.position)?;
     let is_whole = input.name.strip_prefix(name)?.chars().all(|next| next == '_' || next.is_ascii_digit());
     let condition = format!("{name} == {}", constant(value)?);
-    (is_whole && input.site.offset == 0).then_some(Waypoint::Assumption { statement, declaration: input.position, condition })
+    (is_whole && input.site.offset == 0).then_some(Waypoint::Assumption {
+        statement,
+        declaration: input.position,
+        condition,
+    })
 }
 
 /// A statement is passed once, so the assumptions before it are one waypoint.
 fn merged(mut waypoints: Vec<Waypoint>) -> Vec<Waypoint> {
     waypoints.dedup_by(|later, first| match (first, later) {
-        (Waypoint::Assumption { statement, condition, .. }, Waypoint::Assumption { statement: same, condition: more, .. })
-            if statement == same =>
-        {
+        (
+            Waypoint::Assumption { statement, condition, .. },
+            Waypoint::Assumption { statement: same, condition: more, .. },
+        ) if statement == same => {
             *condition += &format!(" && {more}");
             true
         }
@@ -137,19 +151,29 @@ pub fn anchor(location: &Location, tokens: &Tokens) -> Option<(Position, bool)> 
     if span.at_test {
         return matches!(tokens.at(location.position)?, "while" | "for").then_some((location.position, true));
     }
-    span.body.filter(|body| *body != location.position && tokens.at(*body).is_some()).map(|body| (body, false))
+    span.body
+        .filter(|body| *body != location.position && tokens.at(*body).is_some())
+        .map(|body| (body, false))
 }
 
 fn describe_head(proof: &Proof, position: Position, tokens: &Tokens) -> Head {
     let system = proof.system();
-    let is_head = |id: &LocationId| matches!(system.locations[*id].kind, LocationKind::Loop(_) | LocationKind::Routine(_));
-    let copies: Vec<LocationId> =
-        (0..system.locations.len()).filter(is_head).filter(|id| system.locations[*id].position == position).collect();
+    let is_head = |id: &LocationId| {
+        matches!(system.locations[*id].kind, LocationKind::Loop(_) | LocationKind::Routine(_))
+    };
+    let copies: Vec<LocationId> = (0..system.locations.len())
+        .filter(is_head)
+        .filter(|id| system.locations[*id].position == position)
+        .collect();
     let location = copies.first().map(|id| &system.locations[*id]);
     let (kind, statement) = match location.map(|location| (&location.kind, anchor(location, tokens))) {
         Some((LocationKind::Loop(span), anchor)) => {
             let is_alone = matches!(copies.as_slice(), [only] if !shares_a_cycle(system, *only));
-            let kind = if anchor == Some((position, true)) && is_alone { HeadKind::Test(position) } else { HeadKind::Loop };
+            let kind = if anchor == Some((position, true)) && is_alone {
+                HeadKind::Test(position)
+            } else {
+                HeadKind::Loop
+            };
             (kind, span.body.filter(|body| *body != position && tokens.at(*body).is_some()))
         }
         Some(_) => (HeadKind::Recursion, tokens.body_after(position)),
@@ -172,7 +196,8 @@ fn shares_a_cycle(system: &System, head: LocationId) -> bool {
             if edge.target == head && past_another {
                 return true;
             }
-            let next = (edge.target, past_another || system.locations[edge.target].kind != LocationKind::Junction);
+            let next =
+                (edge.target, past_another || system.locations[edge.target].kind != LocationKind::Junction);
             if edge.target != head && seen.insert(next) {
                 pending.push(next);
             }
@@ -194,7 +219,11 @@ fn visited_states(proof: &Proof, lasso: &Lasso, location: LocationId) -> Option<
     let system = proof.system();
     let mut choices = Vec::new();
     for choice in &system.choices {
-        let drawn = lasso.stem.iter().chain(&lasso.cycle).filter(|(draw, _)| choice.site.as_ref() == Some(&draw.site));
+        let drawn = lasso
+            .stem
+            .iter()
+            .chain(&lasso.cycle)
+            .filter(|(draw, _)| choice.site.as_ref() == Some(&draw.site));
         let mut values = drawn.map(|(_, value)| value);
         let first = values.next();
         if choice.site.is_none() || values.any(|value| Some(value) != first) {
@@ -209,7 +238,8 @@ fn visited_states(proof: &Proof, lasso: &Lasso, location: LocationId) -> Option<
         if system.locations[state.location].terms().any(|term| term.mentions(Role::Havoc)) {
             return None;
         }
-        let values = live[state.location].iter().map(|variable| variable.equals(Term::int(state.value(*variable))));
+        let values =
+            live[state.location].iter().map(|variable| variable.equals(Term::int(state.value(*variable))));
         let visit = (state.location, Term::all(values));
         if seen.contains(&visit) {
             let here = Term::any(seen.iter().filter(|visit| visit.0 == location).map(|visit| visit.1));

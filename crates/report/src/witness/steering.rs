@@ -28,12 +28,15 @@ pub fn stem_and_cycle(proof: &Proof, executable: &dyn Executable, head: Position
 fn follow(proof: &Proof, executable: &dyn Executable, head: Position) -> Vec<Draws> {
     let system = proof.system();
     let inputs = proof.certificate().diverging_input.iter().flatten();
-    let mut values: FxHashMap<&Site, Int> = system.inputs.iter().map(|input| &input.site).zip(inputs.cloned()).collect();
+    let mut values: FxHashMap<&Site, Int> =
+        system.inputs.iter().map(|input| &input.site).zip(inputs.cloned()).collect();
     let mut steps = divergence::run(proof).peekable();
     // Takes over the choices up to the next head, and tells where that is.
     let mut plan = |values: &mut FxHashMap<_, Int>| loop {
         for (choice, value) in steps.next()?.choices {
-            values.extend(system.choices[crate::precondition::index(choice)].site.as_ref().map(|site| (site, value)));
+            values.extend(
+                system.choices[crate::precondition::index(choice)].site.as_ref().map(|site| (site, value)),
+            );
         }
         let location = &system.locations[steps.peek()?.state.location];
         if location.kind != LocationKind::Junction {

@@ -96,7 +96,8 @@ mod tests {
 
     #[test]
     fn statements_are_found_past_comments_strings_and_directives() {
-        let text = "int f(int n) { /* é; */ int a, b = g(\";\\\"\");\n#if 1\n  for (int i; i;) {}\n int z; }\n";
+        let text =
+            "int f(int n) { /* é; */ int a, b = g(\";\\\"\");\n#if 1\n  for (int i; i;) {}\n int z; }\n";
         let tokens = Tokens::new(text);
         let at = |line, column| Position { line, column };
         assert_eq!(tokens.at(at(1, 29)), Some("a"));

@@ -13,7 +13,8 @@ pub struct Scope<'a> {
 
 /// The term's value at an earlier visit of the same place.
 pub fn earlier(term: Term) -> Term {
-    let copy = |variable: Term| (variable, Term::var(Role::Auxiliary, index(variable), variable.range().clone()));
+    let copy =
+        |variable: Term| (variable, Term::var(Role::Auxiliary, index(variable), variable.range().clone()));
     term.substitute(variables([term]).into_iter().map(copy))
 }
 

@@ -19,15 +19,24 @@ pub fn violation(metadata: &Metadata, path: &Path) -> Result<String, String> {
             let constraint = json!({"value": format!("\\result == {value}"), "format": "ext_c_expression"});
             segment("function_return", action, *closing, constraint)
         }
-        Waypoint::Assumption { statement, condition, .. } => segment("assumption", action, *statement, holds(condition)),
+        Waypoint::Assumption { statement, condition, .. } => {
+            segment("assumption", action, *statement, holds(condition))
+        }
     };
     let mut segments: Vec<Value> = path.stem.iter().map(|waypoint| steer("follow", waypoint)).collect();
     segments.extend(path.cycle.iter().map(|waypoint| steer("cycle", waypoint)));
     match (path.head.kind, path.head.statement) {
         _ if !path.cycle.is_empty() => {}
-        (HeadKind::Test(keyword), _) => segments.push(segment("branching", "cycle", keyword, json!({"value": "true"}))),
+        (HeadKind::Test(keyword), _) => {
+            segments.push(segment("branching", "cycle", keyword, json!({"value": "true"})))
+        }
         (_, Some(statement)) => segments.push(segment("assumption", "cycle", statement, holds("1"))),
-        (_, None) => return Err(format!("the cycle at line {} has no statement in the file's own text", path.head.line)),
+        (_, None) => {
+            return Err(format!(
+                "the cycle at line {} has no statement in the file's own text",
+                path.head.line
+            ));
+        }
     }
     document("violation_sequence", metadata, segments)
 }
@@ -40,7 +49,9 @@ pub fn correctness(metadata: &Metadata, loops: &[LoopInvariant]) -> Result<Strin
         let place = if described.at_test { "loop" } else { "location" };
         let mut add = |kind: &str, value: &str, format: &str| {
             let kind = format!("{place}_{kind}");
-            entries.push(json!({"invariant": {"type": kind, "location": location, "value": value, "format": format}}));
+            entries.push(
+                json!({"invariant": {"type": kind, "location": location, "value": value, "format": format}}),
+            );
         };
         add("invariant", &described.invariant, "c_expression");
         add("transition_invariant", described.transition.as_ref()?, "ext_c_expression");

@@ -1,0 +1,182 @@
+//! The page that explains one result.
+
+use haltiff_cert::{Fate, Lasso, Proof, Verdict};
+use haltiff_ir::{Int, LocationKind, Term};
+use quick_xml::escape::escape;
+
+use crate::divergence::{self, culprit};
+use crate::picture::{Look, Picture, page};
+use crate::{Outcome, text};
+
+/// The states of the diverging run that are shown, and the variables.
+const STATES_SHOWN: usize = 8;
+const VARIABLES_SHOWN: usize = 8;
+
+fn picture(proof: &Proof) -> Picture<'_> {
+    Picture::by_fate(proof.system(), &proof.certificate().partition)
+}
+
+/// The quotient in Graphviz's language.
+pub fn dot(proof: &Proof) -> String {
+    picture(proof).dot()
+}
+
+pub fn html(outcome: &Outcome) -> String {
+    let title = format!("{}: {}", outcome.file_name(), outcome.signature());
+    let kind = match outcome.verdict() {
+        Verdict::True => "true",
+        Verdict::False => "false",
+        Verdict::Unknown => "unknown",
+    };
+    let finding =
+        |(label, statement): &(&str, String)| format!("<dt>{label}</dt><dd>{}</dd>\n", escape(statement));
+    let findings: String = text::findings(outcome).iter().map(finding).collect();
+    let (mut left, mut right) = (source(outcome).unwrap_or_default(), String::new());
+    if let Some(proof) = &outcome.proof {
+        let picture = picture(proof);
+        let [terminates, diverges] = outcome.claims();
+        let others = [(terminates, Fate::Terminates), (diverges, Fate::Diverges)];
+        let others = others.map(|(claim, fate)| (claim, Look::of_fate(fate, 0)));
+        let plane = picture.plane(&others, proof.certificate().diverging_input.as_deref());
+        left += &section("Quotient", &quotient(proof, &picture));
+        right += &section("Inputs by class", &plane);
+        left +=
+            &diverging_run(proof, &picture).map(|run| section("The diverging run", &run)).unwrap_or_default();
+        right += &section("Decision tree", &picture.trees());
+    }
+    let body = format!(
+        "<header><h1>{}</h1><span class=\"verdict {kind}\">{}</span></header>\n<dl>\n{findings}</dl>\n\
+         <main>\n<div>\n{left}</div>\n<div>\n{right}</div>\n</main>\n",
+        escape(&title),
+        escape(text::verdict(outcome)),
+    );
+    page(&title, &body)
+}
+
+fn section(heading: &str, content: &str) -> String {
+    format!("<section><h2>{heading}</h2>\n{content}</section>\n")
+}
+
+fn quotient(proof: &Proof, picture: &Picture) -> String {
+    let by_running = " Part of this result was proved by running the program, which needs no classes.";
+    format!(
+        "{}<p class=\"aside\">Each step follows its class's arrow, or stays in the class and lowers the rank.{}</p>\n",
+        picture.quotient(),
+        proof.certificate().run.as_ref().map_or("", |_| by_running),
+    )
+}
+
+/// The program, with the lines of its loops marked, and those of the endless one above all.
+fn source(outcome: &Outcome) -> Option<String> {
+    let lines: Vec<&str> = outcome.read.as_ref()?.0.text.lines().collect();
+    let mut marks = vec![("", false); lines.len()];
+    let endless = outcome.proof.as_ref().and_then(culprit).map(|culprit| culprit.position);
+    let mut loops = Vec::new();
+    for location in outcome.proof.iter().flat_map(|proof| &proof.system().locations) {
+        match &location.kind {
+            LocationKind::Loop(span) => loops.push((location.position, span.end_line)),
+            LocationKind::Routine(_) => loops.push((location.position, location.position.line)),
+            LocationKind::Entry
+            | LocationKind::End
+            | LocationKind::Junction
+            | LocationKind::Unmodelled(_) => {}
+        }
+    }
+    loops.sort_by_key(|(start, _)| Some(*start) == endless);
+    for (start, end_line) in loops {
+        let class = match outcome.verdict() {
+            _ if Some(start) == endless => "loop endless",
+            Verdict::True => "loop ends",
+            Verdict::False | Verdict::Unknown => "loop",
+        };
+        let own = marks
+            .iter_mut()
+            .take(end_line.max(start.line) as usize)
+            .skip((start.line as usize).saturating_sub(1));
+        own.enumerate().for_each(|(offset, mark)| *mark = (class, mark.1 || offset == 0));
+    }
+    let mut html = "<pre class=\"source\">".to_owned();
+    for (index, (line, (class, is_head))) in lines.iter().zip(marks).enumerate() {
+        let class = format!("{class}{}", if is_head { " head" } else { "" });
+        let line = line.replace(|next: char| next.is_control() && next != '\t', " ");
+        html += &format!("<span class=\"{class}\" data-line=\"{}\">{}\n</span>", index + 1, escape(line));
+    }
+    // In a long file, start at the loop that matters.
+    html += "</pre>\n<script>{ const code = document.querySelector('.source');\n\
+             const line = code.querySelector('.endless') ?? code.querySelector('.loop');\n\
+             if (line) code.scrollTop = line.offsetTop - 120; }</script>\n";
+    Some(section("Program", &html))
+}
+
+fn diverging_run(proof: &Proof, picture: &Picture) -> Option<String> {
+    let system = proof.system();
+    let is_head = |location: usize| {
+        matches!(system.locations[location].kind, LocationKind::Loop(_) | LocationKind::Routine(_))
+    };
+    let steps: Vec<_> =
+        divergence::run(proof).filter(|step| is_head(step.state.location)).take(STATES_SHOWN).collect();
+    if steps.is_empty() {
+        return proof.lasso().map(lasso);
+    }
+    // A variable that is not live may hold a value that the model has not kept up.
+    let live = system.live_variables();
+    let mut columns: Vec<(Term, usize)> = Vec::new();
+    for location in steps.iter().map(|step| step.state.location) {
+        let new =
+            live[location].iter().filter(|variable| columns.iter().all(|column| column.0 != **variable));
+        columns.extend(new.map(|variable| (*variable, location)).collect::<Vec<_>>());
+    }
+    columns.truncate(VARIABLES_SHOWN);
+    let heading = |(variable, location): &(Term, usize)| {
+        format!("<th>{}</th>", escape(picture.spell(*location, *variable)))
+    };
+    let mut html = format!(
+        "<table class=\"run\"><tr><th>step</th><th>line</th>{}<th></th></tr>\n",
+        String::from_iter(columns.iter().map(heading))
+    );
+    for (number, step) in steps.iter().enumerate() {
+        let location = step.state.location;
+        html += &format!("<tr><td>{number}</td><td>{}</td>", system.locations[location].position.line);
+        for (variable, _) in &columns {
+            let value = live[location].contains(variable).then(|| shortened(&step.state.value(*variable)));
+            html += &format!("<td>{}</td>", value.unwrap_or_default());
+        }
+        let repeated = steps[..number].iter().position(|earlier| earlier.state == step.state);
+        let mut remarks = vec![picture.look(step.member).title];
+        remarks.extend(repeated.map(|earlier| format!("as in step {earlier}")));
+        remarks.extend(
+            step.choices
+                .iter()
+                .map(|(choice, value)| format!("{} = {}", system.name(*choice), shortened(value))),
+        );
+        html += &format!("<td class=\"words\">{}</td></tr>\n", escape(remarks.join(", ")));
+        if repeated.is_some() {
+            break;
+        }
+    }
+    Some(html + "</table>\n")
+}
+
+/// A run that the partition does not cover is known by the values that it draws.
+fn lasso(lasso: &Lasso) -> String {
+    let list = |items: Vec<String>| match items.len() {
+        0 => "nothing".to_owned(),
+        count if count > STATES_SHOWN => items[..STATES_SHOWN].join(", ") + ", …",
+        _ => items.join(", "),
+    };
+    let [stem, cycle] =
+        [&lasso.stem, &lasso.cycle].map(|draws| list(draws.iter().map(|draw| shortened(&draw.1)).collect()));
+    let lines = list(lasso.heads.iter().map(|head| head.line.to_string()).collect());
+    format!(
+        "<p class=\"run\">It draws {stem}. From then on it passes line {lines}, draws {cycle}, and is back in the same state.</p>\n"
+    )
+}
+
+fn shortened(value: &Int) -> String {
+    match value.to_string() {
+        digits if digits.len() > 21 => {
+            format!("{}… ({} digits)", &digits[..6], digits.trim_start_matches('-').len())
+        }
+        digits => digits,
+    }
+}
