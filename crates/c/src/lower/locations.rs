@@ -30,11 +30,7 @@ pub fn system(mut flow: Flow) -> (System, usize) {
     for &node in &cuts {
         let step = executor.step(node);
         // The end is inserted as location 1 below.
-        let edges = step.ways.into_iter().map(|(target, guard, updates)| Edge {
-            target: numbers[target] + 1,
-            guard,
-            updates,
-        });
+        let edges = step.edges.into_iter().map(|edge| Edge { target: numbers[edge.target] + 1, ..edge });
         let described = describe(&flow, node, reentered[node], &live[node]);
         locations.push(Location { edges: edges.collect(), hazards: step.hazards, ..described });
     }

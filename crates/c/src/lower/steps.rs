@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use haltiff_ir::{Assumption, Hazard, Int, Kind, Role, Term};
+use haltiff_ir::{Assumption, Edge, Hazard, Int, Kind, Role, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::flat::NodeId;
@@ -22,9 +22,9 @@ const MOST_COMPLEMENTED: usize = 4;
 /// The rank of the way that ends the run.
 const END: usize = usize::MAX;
 
-/// The locations that a step may lead to, each with its guard and updates.
 pub struct Step {
-    pub ways: Vec<(NodeId, Term, Vec<(Term, Term)>)>,
+    /// Their targets are nodes.
+    pub edges: Vec<Edge>,
     pub hazards: Vec<Hazard>,
 }
 
@@ -82,14 +82,14 @@ impl<'f> Executor<'f> {
         self.joins = self.find_joins(self.ranks[start]);
         let outcome = self.run(self.ranks[start]);
         let ways = outcome.ways.into_iter().filter(|(rank, way)| *rank != END && !way.condition.is_false());
-        let ways = ways.map(|(rank, way)| {
+        let edges = ways.map(|(rank, way)| {
             let mut updates: Vec<_> = way.changes.into_iter().filter(|update| update.0 != update.1).collect();
             updates.sort();
-            (self.order[rank], way.condition, updates)
+            Edge { target: self.order[rank], guard: way.condition, updates }
         });
         let hazards =
             outcome.hazards.into_iter().map(|(assumption, condition)| Hazard { assumption, condition });
-        Step { ways: ways.collect(), hazards: hazards.collect() }
+        Step { edges: edges.collect(), hazards: hazards.collect() }
     }
 
     fn find_joins(&self, start: usize) -> FxHashMap<usize, usize> {

@@ -192,8 +192,8 @@ impl Layout {
         };
         let mut added = false;
         for (to, start) in exact(&copy.to) {
-            let cells = &self.shapes[to].cells[self.shapes[to].starting_in(start, start + copy.size)];
-            for cell in cells.to_vec() {
+            let cells = self.shapes[to].cells[self.shapes[to].starting_in(start, start + copy.size)].to_vec();
+            for cell in cells {
                 for (from, source) in exact(&copy.from) {
                     added |=
                         self.add_cell(facts, from, Cell { offset: cell.offset - start + source, ..cell });

@@ -1,0 +1,36 @@
+//! Lowers small C programs, and runs their systems in the interpreter.
+
+mod calls;
+mod explore;
+mod memory;
+mod shape;
+
+use haltiff_c::{Detail, Options};
+use haltiff_ir::System;
+
+const PRELUDE: &str = "int __VERIFIER_nondet_int(void); unsigned __VERIFIER_nondet_uint(void); void abort(void); \
+     void *malloc(unsigned long), *calloc(unsigned long, unsigned long), free(void *), keep(void *), poke(void); \
+     void *memset(void *, int, unsigned long), *memcpy(void *, const void *, unsigned long); ";
+
+/// `?int` in the source stands for a nondet call.
+fn lower_with(source: &str, options: &Options, detail: Detail) -> System {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("subject.c");
+    let source =
+        source.replace("?int", "__VERIFIER_nondet_int()").replace("?uint", "__VERIFIER_nondet_uint()");
+    std::fs::write(&path, format!("{PRELUDE}{source}")).unwrap();
+    let work = || haltiff_c::lower(&haltiff_c::read(&path, options).unwrap().1, detail);
+    let system = std::thread::scope(|scope| {
+        std::thread::Builder::new().stack_size(512 << 20).spawn_scoped(scope, work).unwrap().join().unwrap()
+    });
+    explore::assert_well_formed(&system);
+    system
+}
+
+fn coarse(source: &str) -> System {
+    lower_with(source, &Options::default(), Detail::Coarse)
+}
+
+fn fine(source: &str) -> System {
+    lower_with(source, &Options::default(), Detail::Fine)
+}
