@@ -15,6 +15,10 @@ pub type NodeId = usize;
 pub type FrameId = usize;
 pub type SlotId = usize;
 
+/// The frame of the startup function. What it declares comes from outside the program, so pointers in it
+/// may be valid; and it may write to constants.
+pub const STARTUP: FrameId = 0;
+
 /// A run starts at node 0.
 pub struct Flat<'p> {
     pub program: &'p Program,

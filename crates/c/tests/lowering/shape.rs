@@ -23,19 +23,14 @@ fn size(system: &System) -> usize {
 
 #[test]
 fn arithmetic_follows_the_chosen_integers() {
-    let source = "int main() { int x = ?int; unsigned char c = x; x++; while (x > 0 && c != 255) {} }";
-    for (integers, at_255, at_most) in
-        [(Integers::C, Ends, Spins), (Integers::Wrap, Ends, Spins), (Integers::Unbounded, Ends, Spins)]
-    {
+    let source = "int main() { int x = ?int; unsigned char c = x; x++; while (x > 0 && c != 254) {} }";
+    let fates = |integers| {
         let system = lower_with(source, &Options { integers, ..Options::default() }, Detail::Coarse);
-        assert_eq!((fate(&system, &[255]), fate(&system, &[7])), (at_255, at_most));
-        assert_eq!(fate(&system, &[511]), if integers == Integers::Unbounded { Spins } else { Ends });
-    }
-    let source = "int main() { int x = ?int; x++; while (x > 0) {} }";
-    let wrapping =
-        lower_with(source, &Options { integers: Integers::Wrap, ..Options::default() }, Detail::Coarse);
-    assert_eq!(fate(&wrapping, &[i32::MAX.into()]), Ends);
-    assert_eq!(fate(&coarse(source), &[i32::MAX.into()]), Spins);
+        [254, 510, i32::MAX.into()].map(|x| fate(&system, &[x]))
+    };
+    assert_eq!(fates(Integers::C), [Ends, Ends, Spins]);
+    assert_eq!(fates(Integers::Wrap), [Ends, Ends, Ends]);
+    assert_eq!(fates(Integers::Unbounded), [Ends, Spins, Spins]);
 }
 
 #[test]
@@ -104,18 +99,21 @@ fn only_what_conditions_depend_on_is_left() {
 
 #[test]
 fn ranges_are_as_tight_as_the_guards_make_them() {
-    let system = coarse("int main() { int up = ?int; for (int i = 0; i < 10; i++) while (up > i) up++; }");
-    let range = |name| system.variables.iter().find(|variable| variable.name == name).unwrap().term.range();
-    assert!(Range::between(0, i32::MAX).includes(range("i")) || range("i").low == Some(0.into()));
-    assert_eq!(range("up").high, None);
-    let system = coarse("int main() { for (int i = 0; i < 10; i++) {} }");
-    assert_eq!(*system.variables[0].term.range(), Range::between(0, 10));
+    let range = |test: &str| {
+        let system = coarse(&format!("int main() {{ int n = ?int; for (int i = 0; {test}; i++) {{}} }}"));
+        system.variables[1].term.range().clone()
+    };
+    assert_eq!(range("i < 10"), Range::between(0, 10));
+    assert_eq!(range("i < n"), Range::between(0, i32::MAX));
+    assert_eq!(range("i != n"), Range { low: Some(0.into()), high: None });
 }
 
 #[test]
 fn hazards_name_what_the_run_leans_on() {
     assert_eq!(
-        assumptions(&coarse("int main() { int x = ?int, y = 0; while (x > 0) { x--; y++; } return 1 / y; }")),
+        assumptions(&coarse(
+            "int main() { int x = ?int, y = 0; while (x > 0) { x /= 2; y++; } return 1 / y; }"
+        )),
         []
     );
     let folded = coarse("int main() { int x = ?int; while (x + 1 > x) x++; }");
@@ -149,7 +147,7 @@ fn irreducible_loops_are_cut() {
 fn every_loop_head_is_observed() {
     let options = Options { observations: vec!["x == 1".to_owned()], ..Options::default() };
     let system = lower_with(
-        "int x; int main() { do x = ?int; while (0); for (;;) x = !x; }",
+        "int x; int main() { for (;;) { x = ?int; break; } for (;;) x = !x; }",
         &options,
         Detail::Coarse,
     );

@@ -6,7 +6,7 @@ use haltiff_ir::Int;
 use super::objects::{ELSEWHERE, NULL, ObjectId, Objects, Origin};
 use super::offsets::Offsets;
 use crate::graph::{Action, Expr, Instruction, Operator, Scalar, Storage, VariableId};
-use crate::lower::flat::{Exit, Flat, FrameId, SlotId, Step};
+use crate::lower::flat::{Exit, Flat, FrameId, STARTUP, SlotId, Step};
 use crate::lower::syntax::{byte_count, literal, scalar_of, type_of, word};
 
 /// The targets of a pointer that has more escape, and are replaced by [`ELSEWHERE`].
@@ -176,6 +176,10 @@ impl<'f> PointsTo<'f> {
         let flat = self.flat;
         let slot = |id: &VariableId| flat.slot(frame, *id);
         match &instruction.action {
+            Action::Declare(variable) if frame == STARTUP => match self.objects.of_variable(slot(variable)) {
+                Some(object) => self.store(&Fact::pointer(object).targets, &Content::bytes(None, false)),
+                None => self.bind(slot(variable), frame, None),
+            },
             Action::Declare(_) | Action::Retire(_) | Action::Lean(_) | Action::Call { .. } => {}
             Action::Assign { target, value } => self.bind(slot(target), frame, Some(value)),
             Action::Draw { target, .. } | Action::Havoc { target } => self.bind(slot(target), frame, None),

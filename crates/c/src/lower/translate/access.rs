@@ -7,7 +7,7 @@ use super::expressions::wrapped;
 use super::storage::{Pointer, Value};
 use crate::Integers;
 use crate::graph::{Expr, IntType, Scalar};
-use crate::lower::flat::SlotId;
+use crate::lower::flat::{STARTUP, SlotId};
 use crate::lower::memory::{ELSEWHERE, ObjectId, Offsets, Targets};
 use crate::lower::syntax::scalar_of;
 
@@ -122,8 +122,7 @@ impl Translator<'_> {
 
     /// Whether the block lives, and may be written, given that the place lies in a block.
     pub fn is_usable(&mut self, place: &Place, writing: bool) -> Term {
-        // The startup function writes the initial values of constants.
-        let writing = writing && self.frame != 0;
+        let writing = writing && self.frame != STARTUP;
         let (mut conditions, mut tracked, mut uncertain) = (Vec::new(), Vec::new(), false);
         for &(object, _) in &place.targets {
             let shape = &self.layout.shapes[object];

@@ -7,7 +7,7 @@ use super::Translator;
 use super::ghosts::GhostVariables;
 use crate::Integers;
 use crate::graph::Scalar;
-use crate::lower::flat::{Flat, FrameId, SlotId};
+use crate::lower::flat::{Flat, FrameId, STARTUP, SlotId};
 use crate::lower::flow::Purpose;
 use crate::lower::memory::{NULL, ObjectId, Offsets, Origin, PointsTo};
 use crate::lower::syntax::{scalar_of, word};
@@ -233,7 +233,7 @@ impl Translator<'_> {
 
     /// What storage holds before it is written, where that is no choice.
     pub fn indeterminate(&mut self, scalar: Scalar) -> Value {
-        if scalar != Scalar::Pointer {
+        if scalar != Scalar::Pointer || self.frame == STARTUP {
             return self.unknown(scalar, false);
         }
         Pointer::start(self.flow.havoc(Range::between(-1, 0)), Term::int(0)).value()
