@@ -194,7 +194,9 @@ impl Kind {
                 Range { low: Some(low), high } => Range { low: Some(low * 2), high },
                 Range { low: None, high } => Range { low: None, high },
             },
-            Self::Ite(_, a, b) => a.range().join(b.range()),
+            Self::Ite(condition, a, b) => {
+                branch_range(*condition, true, *a).join(&branch_range(*condition, false, *b))
+            }
             Self::Bool(_)
             | Self::AtLeastZero(_)
             | Self::IsZero(_)
@@ -204,6 +206,22 @@ impl Kind {
             | Self::Summary(..) => Range::ALL,
         }
     }
+}
+
+/// The range of a branch of a selection, which is narrower if the condition compares that very term.
+fn branch_range(condition: Term, holds: bool, branch: Term) -> Range {
+    let mut range = branch.range().clone();
+    let (Kind::AtLeastZero(tested), None) = (condition.kind(), branch.as_int()) else { return range };
+    let ((tested_constant, tested), (constant, parts)) = (tested.summands(), branch.summands());
+    // The tested parts add up to at least this bound if the condition holds, and else to at most.
+    let bound = if holds { -tested_constant } else { -tested_constant - Int::ONE };
+    for sign in [Int::ONE, Int::NEG_ONE] {
+        if tested.iter().map(|(term, factor)| (*term, factor * &sign)).eq(parts.iter().cloned()) {
+            let end = Some(range.clamp(&bound * &sign + &constant));
+            *(if holds == sign.is_one() { &mut range.low } else { &mut range.high }) = end;
+        }
+    }
+    range
 }
 
 impl Node {
