@@ -207,8 +207,8 @@ pub enum Action {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum DrawOrigin {
-    /// A `__VERIFIER_nondet_*` call, with the variable that first receives the value (else the callee's
-    /// suffix), the C type of the value, and the position of the call's closing parenthesis.
+    /// A `__VERIFIER_nondet_*` call, with the variable that first receives the value (else
+    /// `nondet`), the C type of the value, and the position of the call's closing parenthesis.
     Nondet { name: String, type_name: String, closing: Position },
     /// A parameter of the entry function.
     Parameter { name: String, type_name: String },

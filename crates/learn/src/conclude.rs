@@ -43,8 +43,19 @@ pub fn conclude(
     if polish == Polish::Full {
         if solver.refutes(&[!terminates, !diverges]) {
             (terminates, diverges) = simplify(terminates, diverges, solver);
-            lasso =
-                neatest_lasso(system, executable, diverges).or(lasso.filter(|(_, lasso)| in_range(lasso)));
+            let found = small_lassos(system, executable, diverges).chain(lasso);
+            let mut overflowing = None;
+            lasso = found
+                .into_iter()
+                .find_map(|found| {
+                    if in_range(&found.1) {
+                        Some(found)
+                    } else {
+                        overflowing.get_or_insert(found);
+                        None
+                    }
+                })
+                .or(overflowing);
         } else {
             (terminates, diverges) = simplify(terminates, diverges | followed, solver);
             if let Some((_, lasso)) = &lasso
@@ -96,16 +107,20 @@ fn values_of(system: &System, lasso: &Lasso) -> Vec<Int> {
         .collect()
 }
 
-/// A run from one of the smallest diverging inputs that repeats a state without overflow.
-fn neatest_lasso(system: &System, executable: &dyn Executable, diverges: Term) -> Option<(Run, Lasso)> {
-    small_inputs(system, diverges).into_iter().take(LASSO_ATTEMPTS).find_map(|values| {
+/// Runs from the smallest diverging inputs that repeat a state.
+fn small_lassos(
+    system: &System,
+    executable: &dyn Executable,
+    diverges: Term,
+) -> impl Iterator<Item = (Run, Lasso)> {
+    small_inputs(system, diverges).into_iter().filter_map(|values| {
         let mut search = Search::new(executable);
         search.suggest(
             system.inputs.iter().map(|input| input.site.clone()).zip(values.iter().cloned()).collect(),
         );
         let run = search.run(LASSO_FUEL)?;
         let lasso = run.replay_lasso(executable)?.ok()?;
-        (in_range(&lasso) && values_of(system, &lasso) == values).then_some((run, lasso))
+        (values_of(system, &lasso) == values).then_some((run, lasso))
     })
 }
 

@@ -29,6 +29,10 @@ pub fn simplify(terminates: Term, diverges: Term, solver: &mut Solver) -> (Term,
     };
     let mut pool = Pool::default();
     comparisons(nodes).into_iter().filter(plain).for_each(|atom| pool.add(atom));
+    // What a product says of a variable, small bounds on it often say more plainly.
+    for variable in variables(pool.0.iter().copied().filter(|atom| !atom.is_linear())).into_iter().take(3) {
+        (-3..=3).for_each(|bound| pool.add(variable.plus(bound).at_least_zero()));
+    }
     let (ending, ending_complete) = cover(terminates, &mut pool, solver);
     let (endless, endless_complete) = cover(diverges, &mut pool, solver);
     if !exact {

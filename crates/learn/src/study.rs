@@ -113,7 +113,7 @@ impl<'a> Study<'a> {
     }
 
     fn show(&self, term: Term) -> String {
-        format!("{term:?}")
+        haltiff_cert::file::term_text(self.context.system, term)
     }
 
     pub fn describe_inputs(&self, state: &State) -> String {

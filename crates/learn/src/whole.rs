@@ -112,7 +112,7 @@ pub fn with_cases(study: &mut Study) {
         .collect();
     let by_component: Vec<Vec<Splits>> =
         undecided.into_iter().map(|component| splits(study, component)).collect();
-    for tier in [Tier::Guards, Tier::Rich] {
+    for tier in [Tier::Nothing, Tier::Guards, Tier::Rich] {
         for index in 0..by_component.iter().map(Vec::len).max().unwrap_or(0) {
             let merged = by_component
                 .iter()
@@ -131,10 +131,7 @@ pub fn with_cases(study: &mut Study) {
 pub fn splits(study: &mut Study, component: usize) -> Vec<Splits> {
     let (atoms, context) = (study.atoms(), &study.context);
     let members = &context.components[component];
-    let sides = |atom: Term| match atom.kind() {
-        Kind::IsZero(form) => vec![form.at_least_zero(), (-*form).at_least_zero()],
-        _ => vec![atom],
-    };
+
     let everywhere = |conditions: &dyn Fn(usize) -> Vec<Term>| -> Splits {
         let at = |member: usize| {
             let usable = |condition: &Term| {
@@ -167,6 +164,12 @@ pub fn splits(study: &mut Study, component: usize) -> Vec<Splits> {
         everywhere(&|_| tested.iter().flat_map(|variable| sides(variable.is_zero())).collect()),
         everywhere(&|_| members.iter().flat_map(|member| branches(*member)).collect()),
     ];
+    let pairs = tested
+        .iter()
+        .take(3)
+        .enumerate()
+        .flat_map(|(index, a)| tested[..index].iter().map(move |b| a.equals(*b)));
+    ways.insert(1, everywhere(&|_| pairs.clone().flat_map(sides).collect()));
     let signs = context.live[members[0]].iter().map(|variable| variable.is_zero());
     let singles = atoms.at(context, members[0]).into_iter().chain(signs).take(MOST_SINGLE_SPLITS);
     ways.extend(singles.map(|atom| everywhere(&|_| sides(atom))));
@@ -177,6 +180,14 @@ pub fn splits(study: &mut Study, component: usize) -> Vec<Splits> {
         }
     }
     distinct
+}
+
+/// The conditions that tell below, at and above apart for an equality, and just the two sides otherwise.
+pub fn sides(atom: Term) -> Vec<Term> {
+    match atom.kind() {
+        Kind::IsZero(form) => vec![form.at_least_zero(), (-*form).at_least_zero()],
+        _ => vec![atom],
+    }
 }
 
 /// The steps of short runs from random inputs.

@@ -76,7 +76,7 @@ impl<'a> Builder<'a> {
         if ty.scalar()? == Scalar::Pointer {
             return Some(self.compute(ty, at, |target| Action::Havoc { target }));
         }
-        let name = self.frame.receiver.unwrap_or(function.trim_start_matches(NONDET)).to_owned();
+        let name = self.frame.receiver.unwrap_or("nondet").to_owned();
         let origin = DrawOrigin::Nondet { name, type_name: self.unit.types.name(ty), closing };
         Some(self.compute(ty, at, |target| Action::Draw { target, origin }))
     }

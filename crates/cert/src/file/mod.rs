@@ -29,3 +29,15 @@ impl FileError {
         Self::Rejected(Rejection::Malformed(cause))
     }
 }
+
+/// A term over the system's variables as a file would have it, or an ellipsis if it is long.
+pub fn term_text(system: &haltiff_ir::System, term: haltiff_ir::Term) -> String {
+    const LARGEST: u32 = 150;
+    if term.size() > LARGEST {
+        return "...".to_owned();
+    }
+    let named: Vec<_> =
+        haltiff_ir::variables([term]).into_iter().map(|variable| (variable, system.name(variable))).collect();
+    print::Printer::new(&scope::Scope::new(named.iter().map(|(variable, name)| (*variable, name))), &[])
+        .text(term)
+}

@@ -25,7 +25,9 @@ pub enum Tier {
     Guards,
     /// Also pre-images and differences of guards along the paths seen.
     Paths,
-    /// Also residues, octagon terms, affine equalities and the program's constants as thresholds.
+    /// Also residues, octagon terms and conserved quantities. Up to here the candidates are finitely many.
+    Relations,
+    /// Also affine equalities, the atoms of known pieces, and the program's constants as thresholds.
     Rich,
     /// Also the bounds of the data, and pre-images of known pieces.
     Fitted,
@@ -42,6 +44,8 @@ struct Walked {
 /// Makes each location's vocabulary when it is first needed.
 pub struct Candidates<'a> {
     tier: Tier,
+    /// Whether conserved quantities may be quadratic, which makes every query dear.
+    pub quadratic: bool,
     atoms: &'a Atoms,
     known: &'a Known,
     paths: BTreeMap<LocationId, Vec<Walked>>,
@@ -82,6 +86,7 @@ impl<'a> Candidates<'a> {
     ) -> Self {
         let mut candidates = Self {
             tier,
+            quadratic: false,
             atoms,
             known,
             paths: BTreeMap::new(),
@@ -164,6 +169,9 @@ impl<'a> Candidates<'a> {
                 forms.bound((!*atom).indicator(), Int::ONE, Origin::Derived(0));
             }
         }
+        if self.tier >= Tier::Relations {
+            self.relate(context, location, &mut forms);
+        }
         if self.tier >= Tier::Rich {
             let near = context
                 .constants
@@ -172,7 +180,7 @@ impl<'a> Candidates<'a> {
             guesses.extend(
                 near.chain([Int::ZERO, Int::ONE, Int::from(2)]).flat_map(|constant| [-&constant, constant]),
             );
-            self.enrich(context, location, &mut forms);
+            self.piece_atoms(context, location).into_iter().for_each(|atom| forms.atom(atom, Origin::Piece));
             features.extend(live.iter().take(MOST_FEATURES));
         }
         let (guesses, none): (Rc<[Int]>, Rc<[Int]>) = (guesses.into_iter().collect(), Rc::new([]));
@@ -187,7 +195,7 @@ impl<'a> Candidates<'a> {
         }
     }
 
-    fn enrich(&self, context: &Context, location: LocationId, forms: &mut Forms) {
+    fn relate(&self, context: &Context, location: LocationId, forms: &mut Forms) {
         let live = &context.live[location];
         let component = &context.components[context.component_of[location]];
         let mut central =
@@ -210,7 +218,15 @@ impl<'a> Candidates<'a> {
             let residue = term.modulo(Term::int(modulus));
             (0..modulus).for_each(|value| forms.atom(residue.equals(Term::int(value)), Origin::Residue));
         }
-        self.piece_atoms(context, location).into_iter().for_each(|atom| forms.atom(atom, Origin::Piece));
+        if let Some([path]) = self.paths.get(&location).map(Vec::as_slice)
+            && path.target == location
+        {
+            for quantity in conserved(&central, path.after.clone(), self.quadratic) {
+                (-2..=2).for_each(|threshold| {
+                    forms.atom(quantity.equals(Term::int(threshold)), Origin::Derived(1))
+                });
+            }
+        }
     }
 
     /// Terms whose residue may stay the same: those that are tested, by the strides in which they move.
@@ -248,6 +264,13 @@ impl<'a> Candidates<'a> {
         let mut found = comparisons([self.known.terminating[location], self.known.diverging[location]]);
         found.retain(|atom| variables([*atom]).iter().all(|variable| context.is_live(location, *variable)));
         found.truncate(MOST_DERIVED_PER_LEVEL);
+        found
+    }
+
+    /// How the tested terms move along the paths seen, as conditions on their sign.
+    pub fn movements(&mut self, context: &Context, location: LocationId) -> Vec<Term> {
+        let mut found = self.derived(context, location, 1);
+        found.retain(|atom| matches!(atom.kind(), Kind::IsZero(_)) && atom.is_linear());
         found
     }
 
@@ -321,4 +344,33 @@ fn monomials(context: &Context, atoms: &Atoms, location: LocationId) -> Vec<Term
     });
     found.extend(divisors);
     found.into_iter().collect()
+}
+
+/// A basis of the polynomials in the variables that the update leaves as they are, by Gaussian elimination.
+fn conserved(variables: &[Term], mut after: Rewriter, quadratic: bool) -> Vec<Term> {
+    let moving: Vec<Term> =
+        variables.iter().copied().filter(|variable| after.apply(*variable) != *variable).collect();
+    let products =
+        moving.iter().enumerate().flat_map(|(index, a)| moving[..=index].iter().map(move |b| *a * *b));
+    let mut pivots: Vec<(Term, Int, Term)> = Vec::new();
+    let mut found = Vec::new();
+    for mut quantity in moving.iter().copied().chain(products.filter(|_| quadratic && moving.len() <= 3)) {
+        let mut change = |quantity: Term| {
+            let (constant, parts) = (after.apply(quantity) - quantity).summands();
+            parts
+                .into_iter()
+                .chain((!constant.is_zero()).then(|| (Term::int(1), constant)))
+                .collect::<Vec<_>>()
+        };
+        for (dimension, factor, pivot) in &pivots {
+            if let Some((_, own)) = change(quantity).into_iter().find(|part| part.0 == *dimension) {
+                quantity = quantity.scaled(factor.clone()) - pivot.scaled(own);
+            }
+        }
+        match change(quantity).into_iter().next() {
+            Some((dimension, factor)) => pivots.push((dimension, factor, quantity)),
+            None => found.push(quantity),
+        }
+    }
+    found
 }

@@ -38,6 +38,7 @@ pub fn explore(
 ) -> Run {
     let mut steps = Vec::new();
     let mut seen = FxHashSet::default();
+    let has_help = solver_tries > 0;
     let mut habits: FxHashMap<usize, Draws> = FxHashMap::default();
     let end = loop {
         if let Some(fate) = known.fate(&state) {
@@ -56,6 +57,9 @@ pub fn explore(
         }
         let habit = habits.get(&state.location).filter(|_| steady).cloned();
         let (draws, next) = evade(context, known, &state, habit, &mut solver_tries);
+        if solver_tries == 0 && has_help && known.fate(&next) == Some(Fate::Terminates) {
+            break End::CutOff;
+        }
         habits.insert(state.location, draws.clone());
         steps.push(Transition { state: std::mem::replace(&mut state, next), draws });
     };

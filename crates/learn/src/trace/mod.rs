@@ -16,12 +16,15 @@ use crate::known::Part;
 use crate::project::for_all;
 use crate::region::{Candidates, Splits, Tier};
 use crate::study::{Goal, Study};
+use crate::whole::{sides, splits};
 
 const RUN_LENGTH: usize = 120;
 const RUNS_PER_INPUT: usize = 4;
 const PIECES_PER_RUN: usize = 6;
 const MOST_FAILED_RUNS: usize = 12;
 const MOST_PIECES: usize = 48;
+const SPLITS_TRIED: usize = 4;
+const PATIENT_ROUNDS: std::ops::Range<usize> = 3..12;
 /// The work for one attempt at a piece, and for widening one, besides what the size of the system adds.
 const ATTEMPT_WORK: u64 = 150_000;
 const WIDENING_WORK: u64 = 500_000;
@@ -32,6 +35,8 @@ pub struct Memory {
     /// Conditions on inputs whose runs did not generalise.
     avoided: Vec<Term>,
     pieces: usize,
+    /// For each component, how many pieces were sought in it.
+    rounds_in: std::collections::BTreeMap<usize, usize>,
 }
 
 /// Adds pieces until the goal is met, the work is spent, or runs stop generalising.
@@ -131,7 +136,10 @@ fn liveliest_run(study: &mut Study, start: &Transition) -> Run {
 fn advance(study: &mut Study, run: &Run, goal: Goal) -> bool {
     let Some(last) = run.steps.last() else { return false };
     let fates: &[Fate] = match run.end {
-        End::Reached(Fate::Terminates) => &[Fate::Terminates],
+        End::Reached(Fate::Terminates) if run.steps.iter().all(|step| step.draws.is_empty()) => {
+            &[Fate::Terminates]
+        }
+        End::Reached(Fate::Terminates) => &[Fate::Terminates, Fate::Diverges],
         End::Reached(Fate::Diverges) => &[Fate::Diverges],
         End::Repeats if run.steps.iter().all(|step| step.draws.is_empty()) => &[Fate::Diverges],
         End::Repeats | End::CutOff => &[Fate::Diverges, Fate::Terminates],
@@ -146,39 +154,65 @@ fn advance(study: &mut Study, run: &Run, goal: Goal) -> bool {
     let mut stretches =
         vec![inner, &inner[inner.len() / 2..], &inner[inner.len() - inner.len().div_ceil(8)..]];
     stretches.dedup_by_key(|stretch| stretch.len());
-    let unsplit = Splits::new();
-    let mut plans = vec![(Tier::Nothing, inner, &unsplit)];
-    for tier in [Tier::Guards, Tier::Paths, Tier::Rich] {
-        plans.extend(stretches.iter().map(|stretch| (tier, *stretch, &unsplit)));
-    }
-    let splits = crate::whole::splits(study, study.context.component_of[last.state.location]);
-    plans.extend(splits.iter().take(2).map(|splits| (Tier::Paths, inner, splits)));
-    plans.extend(stretches.iter().map(|stretch| (Tier::Fitted, *stretch, &unsplit)));
-    plans.extend(splits.iter().take(1).map(|splits| (Tier::Rich, inner, splits)));
-    if study.is_nonlinear() && inner.len() > RUN_LENGTH / 4 {
-        plans.push((Tier::Polynomial, inner, &unsplit));
-    }
+    let plans = plans(study, inner, &stretches);
     let cyclic = study.context.is_cyclic(last.state.location);
-    let found = plans.into_iter().filter(|_| cyclic).any(|(tier, steps, splits)| {
-        fates.iter().any(|fate| generalise(study, tier, steps, splits, *fate, goal))
-    });
+    let found =
+        cyclic && plans.iter().any(|plan| fates.iter().any(|fate| generalise(study, plan, *fate, goal)));
     found || matches!(run.end, End::Reached(fate) if add_preimage(study, last, fate))
 }
 
-fn generalise(
-    study: &mut Study,
+/// One way to look for a piece.
+struct Plan<'a> {
     tier: Tier,
-    steps: &[Transition],
-    splits: &Splits,
-    fate: Fate,
-    goal: Goal,
-) -> bool {
+    quadratic: bool,
+    steps: &'a [Transition],
+    splits: Splits,
+}
+
+/// The plans for the steps of one component, and for their tails.
+///
+/// The richer tiers always find a piece, if only a box around the run. Where a few pieces have not been enough,
+/// the boxes may never end, so cases and quadratic candidates go first.
+fn plans<'a>(study: &mut Study, steps: &'a [Transition], stretches: &[&'a [Transition]]) -> Vec<Plan<'a>> {
+    let plan = |tier| Plan { tier, quadratic: false, steps, splits: Splits::new() };
+    let plain = |tier| stretches.iter().map(move |steps| Plan { steps, ..plan(tier) });
+    let location = steps[0].state.location;
+    let component = study.context.component_of[location];
+    let mut ways = splits(study, component);
+    ways.truncate(SPLITS_TRIED);
+    let atoms = study.atoms();
+    let movements = Candidates::new(&study.context, Tier::Paths, &atoms, &study.known, steps)
+        .movements(&study.context, location);
+    ways.extend(movements.into_iter().take(2).map(|atom| Splits::from([(location, sides(atom))])));
+    let cases = [Tier::Guards, Tier::Relations]
+        .into_iter()
+        .flat_map(|tier| ways.iter().map(move |splits| Plan { splits: splits.clone(), ..plan(tier) }));
+    let general = cases.chain([Plan { quadratic: true, ..plan(Tier::Relations) }]);
+
+    let mut plans = vec![plan(Tier::Nothing)];
+    plans.extend([Tier::Guards, Tier::Paths, Tier::Relations].into_iter().flat_map(plain));
+    let rounds = study.trace.rounds_in.entry(component).or_default();
+    *rounds += 1;
+    if PATIENT_ROUNDS.contains(rounds) {
+        plans.extend(general.chain(plain(Tier::Rich)));
+    } else {
+        plans.extend(plain(Tier::Rich).chain(general));
+    }
+    plans.extend(plain(Tier::Fitted));
+    plans.extend(ways.first().map(|splits| Plan { splits: splits.clone(), ..plan(Tier::Rich) }));
+    plans.extend((study.is_nonlinear() && steps.len() > RUN_LENGTH / 4).then(|| plan(Tier::Polynomial)));
+    plans
+}
+
+fn generalise(study: &mut Study, plan: &Plan, fate: Fate, goal: Goal) -> bool {
+    let Plan { tier, quadratic, steps, ref splits } = *plan;
     if study.context.exhausted() {
         return false;
     }
     let (atoms, scale) = (study.atoms(), study.scale());
     let (context, known) = (&mut study.context, &study.known);
-    let candidates = Candidates::new(context, tier, &atoms, known, steps);
+    let mut candidates = Candidates::new(context, tier, &atoms, known, steps);
+    candidates.quadratic = quadratic;
     let grown = context.within(ATTEMPT_WORK * scale, |context| {
         Piece::grow(context, known, candidates, splits.clone(), fate, steps)
     });
