@@ -10,7 +10,7 @@ use haltiff_ir::{Evaluator, Int, LocationId, Role, System, Term, variables};
 use haltiff_smt::{Answer, Model, Solver};
 
 use crate::structure::check_shape;
-use crate::{Counterexample, Leaf, Member, Partition, Rejection};
+use crate::{ClassId, Counterexample, Leaf, Member, Partition, Rejection};
 
 #[derive(Debug, Clone)]
 pub struct Obligation {
@@ -28,6 +28,8 @@ pub enum Rule {
     ChoicesInRange,
     /// The inputs of a claim have the claimed fate.
     Claim,
+    /// The states of a leaf have the labels of this class.
+    Labels(ClassId),
 }
 
 /// Whether some component is at least 0 and drops, and none before it grows.
@@ -106,6 +108,7 @@ impl Obligation {
             ),
             Rule::ChoicesInRange => format!("the choices {place} are in range"),
             Rule::Claim => "the precondition follows from the partition".to_owned(),
+            Rule::Labels(class) => format!("the states of class {class} {place} have its labels"),
         }
     }
 
@@ -130,6 +133,7 @@ impl Obligation {
         let member = match &self.rule {
             Rule::ChoicesInRange => return Rejection::ChoiceOutOfRange(example),
             Rule::Claim => return Rejection::ClaimsTooMuch(example),
+            Rule::Labels(_) => return Rejection::WrongLabels(example),
             Rule::Step(member) => member,
         };
         let state = system.state(self.location, &model);

@@ -31,6 +31,14 @@ pub enum Rejection {
     Replay(String),
     #[error("one input is proved both to terminate and to diverge")]
     Contradiction,
+    #[error("{0}")]
+    Indeterminate(String),
+    #[error("a state does not have the labels of its class {0}")]
+    WrongLabels(Counterexample),
+    #[error("a class of a strong bisimulation has ranks, so it may stutter {0}")]
+    Stutters(String),
+    #[error("the counterexample is not proved to break the formula")]
+    NoCounterexample,
     #[error("the solver cannot confirm that {0}")]
     SolverUnknown(String),
 }

@@ -4,7 +4,7 @@ use haltiff_ir::{Kind, Role, System, Term, subterms};
 
 use crate::{Certificate, Fate, Member, Partition, Rejection, Tree};
 
-fn require(holds: bool, otherwise: &str) -> Result<(), Rejection> {
+pub(crate) fn require(holds: bool, otherwise: &str) -> Result<(), Rejection> {
     if holds { Ok(()) } else { Err(Rejection::Malformed(otherwise.to_owned())) }
 }
 

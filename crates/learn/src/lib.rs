@@ -8,6 +8,7 @@ mod explain;
 mod known;
 mod paper;
 mod project;
+pub mod quotient;
 mod rank;
 mod region;
 pub mod runs;

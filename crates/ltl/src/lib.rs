@@ -1,1 +1,12 @@
-//! Temporal formulas and their value on a quotient.
+//! Temporal formulas, and their value on a quotient.
+//!
+//! An [`Answer`] comes only from a [`haltiff_cert::Quotient`], which only the checker makes.
+
+mod answer;
+mod formula;
+mod parse;
+mod value;
+
+pub use answer::{Answer, Claim, Lasso, exact_inputs};
+pub use formula::{Formula, Specification};
+pub use parse::FormulaError;

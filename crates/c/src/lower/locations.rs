@@ -21,7 +21,10 @@ pub fn system(mut flow: Flow) -> (System, usize) {
     let mut is_cut: Vec<bool> =
         flow.nodes.iter().zip(&reentered).map(|(node, again)| *again || node.is_required()).collect();
     is_cut[0] = true;
-    add_junctions(&flow, &order, &mut is_cut);
+    // The steps of an observed model lead from one observation to the next.
+    if flow.nodes.iter().all(|node| node.labels().next().is_none()) {
+        add_junctions(&flow, &order, &mut is_cut);
+    }
 
     let cuts: Vec<NodeId> = order.iter().copied().filter(|&node| is_cut[node]).collect();
     let numbers = graphs::ranks(flow.nodes.len(), &cuts);

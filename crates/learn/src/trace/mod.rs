@@ -9,7 +9,7 @@ use haltiff_smt::Answer;
 
 use self::explore::SOLVER_TRIES;
 pub use self::explore::{End, Run, explore};
-use self::piece::Piece;
+pub use self::piece::Piece;
 use crate::context::{Context, Transition};
 use crate::explain::implicant;
 use crate::known::Part;

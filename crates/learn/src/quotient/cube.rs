@@ -1,0 +1,53 @@
+//! Conjunctions of literals, kept short.
+
+use std::collections::BTreeMap;
+
+use haltiff_ir::{Int, Kind, Range, Rewriter, Term, magnitude};
+
+/// Beyond these, a pre-image costs the solver more than its generality saves.
+const LARGEST_LITERAL: u32 = 120;
+const MOST_LITERALS: usize = 80;
+
+/// The conjunction, with only the tightest bounds on each form, and with fixed variables put in.
+pub fn tidy(conjunction: Term) -> Term {
+    let mut ranges: BTreeMap<Term, Range> = BTreeMap::new();
+    let mut others = Vec::new();
+    for literal in conjunction.conjuncts() {
+        let Some((form, Range { low, high })) = bounds(literal) else {
+            others.push(literal);
+            continue;
+        };
+        let range = ranges.entry(form).or_insert(Range::ALL);
+        range.low = range.low.take().max(low);
+        range.high = range.high.take().into_iter().chain(high).min();
+    }
+    let (mut fixed, mut values) = (Vec::new(), Vec::new());
+    for (form, range) in ranges {
+        match range.low.clone().filter(|_| range.low == range.high).map(Term::int) {
+            Some(value) if form.as_var().is_some() => {
+                fixed.push(form.equals(value));
+                values.push((form, value));
+            }
+            Some(value) => others.push(form.equals(value)),
+            None => others.push(form.within(&range)),
+        }
+    }
+    let others = Term::all(others);
+    let reduced = Rewriter::new(values).apply(others);
+    Term::all(fixed) & if reduced == others { others } else { tidy(reduced) }
+}
+
+/// A form whose first factor is positive, and the values that the literal allows it.
+fn bounds(literal: Term) -> Option<(Term, Range)> {
+    let (Kind::AtLeastZero(value) | Kind::IsZero(value)) = literal.kind() else { return None };
+    let (constant, parts) = value.summands();
+    let sign = &parts[0].1 / magnitude(&parts[0].1);
+    let low = Some(-constant);
+    let high = low.clone().filter(|_| matches!(literal.kind(), Kind::IsZero(_)));
+    Some((Term::sum(Int::ZERO, parts).scaled(sign.clone()), Range { low, high }.scaled(&sign)))
+}
+
+pub fn is_unwieldy(cube: Term) -> bool {
+    let literals = cube.conjuncts();
+    literals.len() > MOST_LITERALS || literals.iter().any(|literal| literal.size() > LARGEST_LITERAL)
+}

@@ -1,0 +1,178 @@
+//! Learns a bisimulation that keeps the user's observations, one run at a time.
+//!
+//! The solver names an input that no class covers. Its run is followed until it meets a class or a cycle, with
+//! all rounds that add constants taken in one leg, so the work does not depend on how long a counter counts.
+//! The pre-images along the legs are the new pieces, and the bounds that end the rounds are their ranks.
+
+mod classes;
+mod cube;
+mod leg;
+mod stretch;
+mod walk;
+
+use haltiff_cert::{Bisimulation, ClassId};
+use haltiff_ir::{Evaluator, Int, State, System, Term};
+use haltiff_smt::{Answer, Effort, Solver, Stop};
+
+use self::classes::Classes;
+use self::cube::is_unwieldy;
+use self::leg::Leg;
+use self::stretch::{Backoff, is_irregular};
+use crate::context::Context;
+use crate::explain::implicant;
+use crate::simplify::simplify;
+use crate::study::Study;
+
+const MOST_FAILED_RUNS: usize = 8;
+/// Finding an uncovered input may take more than a guess, but must leave time for the checker.
+const COVERING_EFFORT: Effort = Effort(20 * Effort::GUESS.0);
+
+/// Why [`Learner::learn`] has returned.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Pause {
+    /// Every input is covered.
+    Complete,
+    /// It has had its rounds, and can go on.
+    Partial,
+    GaveUp(String),
+}
+
+/// The system must be deterministic: see [`haltiff_cert::indeterminacy`].
+pub struct Learner<'a> {
+    study: Study<'a>,
+    classes: Classes,
+    /// For stretches that end, and for those that do not.
+    backoffs: [Backoff; 2],
+    /// Inputs whose runs got no class, each with the cause.
+    failures: Vec<(Term, String)>,
+}
+
+impl<'a> Learner<'a> {
+    pub fn new(system: &'a System, strong: bool, stop: Stop, notes: &'a dyn Fn(String)) -> Self {
+        let study = Study::new(Context::new(system, Solver::new(Effort::GUESS, stop)), false, notes);
+        Self { study, classes: Classes::new(system, strong), backoffs: Default::default(), failures: Vec::new() }
+    }
+
+    /// Covers the runs of at most this many more inputs.
+    pub fn learn(&mut self, rounds: u64) -> Pause {
+        for _ in 0..rounds {
+            let start = match self.uncovered() {
+                Ok(start) => start,
+                Err(pause) => return pause,
+            };
+            self.study.rounds += 1;
+            let first = self.study.context.step(&start, &[]);
+            let outcome = match self.walk(first) {
+                Ok(legs) => {
+                    self.add_stem(&legs);
+                    format!("{} legs; {} classes so far", legs.len(), self.classes.count() - 1)
+                }
+                Err(cause) => {
+                    self.failures.push((self.point(&start), cause.clone()));
+                    cause
+                }
+            };
+            let inputs = self.study.describe_inputs(&start);
+            self.study.note(format!("round {}: from {inputs}: {outcome}", self.study.rounds));
+        }
+        self.uncovered().err().unwrap_or(Pause::Partial)
+    }
+
+    pub fn bisimulation(&self) -> Bisimulation {
+        self.classes.bisimulation()
+    }
+
+    pub fn rounds(&self) -> u64 {
+        self.study.rounds
+    }
+
+    /// Starting Z3 costs more than most models do, so the checker may borrow this one.
+    pub fn solver(&mut self) -> &mut Solver {
+        &mut self.study.context.solver
+    }
+
+    /// A small input whose first state has no class.
+    fn uncovered(&mut self) -> Result<State, Pause> {
+        let gave_up = self.failures.first().map(|(_, cause)| Pause::GaveUp(cause.clone()));
+        if let Some(pause) = gave_up.clone().filter(|_| self.failures.len() >= MOST_FAILED_RUNS) {
+            return Err(pause);
+        }
+        let context = &mut self.study.context;
+        let open = context.leads_into(System::ENTRY, |target| !self.classes.region(target, |_| true));
+        let failed = Term::any(self.failures.iter().map(|failure| failure.0));
+        context.solver.effort = COVERING_EFFORT;
+        let answer = context.solver.solve_small(&[open, !failed], &context.live[System::ENTRY]);
+        context.solver.effort = Effort::GUESS;
+        match answer {
+            Answer::Sat(model) if !context.exhausted() => Ok(context.system.state(System::ENTRY, &model)),
+            Answer::Unsat => Err(gave_up.unwrap_or(Pause::Complete)),
+            _ => Err(Pause::GaveUp("the solver cannot tell whether every input is covered".to_owned())),
+        }
+    }
+
+    /// Gives a class to each of the legs, which lead to a state that has one.
+    fn add_stem(&mut self, legs: &[Leg]) {
+        for stretch in legs.chunk_by(|a, b| a.labels == b.labels).rev() {
+            let Some((next, _)) = self.target_of(&stretch[stretch.len() - 1]) else { return };
+            if !self.classes.is_strong() && is_irregular(stretch) {
+                let class = self.classes.before(&stretch[0].labels, next);
+                if self.classes.successor(class) != class {
+                    self.generalise_finite(stretch, class);
+                }
+            }
+            let open = stretch.iter().take_while(|leg| self.classes.find(&leg.start).is_none()).count();
+            let stretch = &stretch[..open];
+            let Some((mut class, target)) = stretch.last().and_then(|last| self.target_of(last)) else { continue };
+            for (leg, (region, target)) in stretch.iter().zip(self.regions(stretch, target)).rev() {
+                class = self.classes.before(&leg.labels, class);
+                self.classes.add(class, leg.parts(region, target));
+            }
+        }
+    }
+
+    /// The class that the leg leads to, and a cube of it.
+    fn target_of(&self, leg: &Leg) -> Option<(ClassId, Term)> {
+        let (class, region) = self.classes.find(&leg.end)?;
+        Some((class, Term::all(implicant(region, Evaluator::new(&leg.end.values, &[])))))
+    }
+
+    /// For each leg, states that go on as the run does into `target`, and the states that the leg takes them to.
+    fn regions(&self, legs: &[Leg], mut target: Term) -> Vec<(Term, Term)> {
+        let mut found = Vec::new();
+        for leg in legs.iter().rev() {
+            let mut region = leg.before(target);
+            if is_unwieldy(region) {
+                target = self.point(&leg.end);
+                region = if leg.is_step() { self.point(&leg.start) } else { leg.before(target) };
+            }
+            found.push((region, target));
+            target = region;
+        }
+        found.reverse();
+        found
+    }
+
+    /// The states that agree with this one on all that is live.
+    fn point(&self, state: &State) -> Term {
+        let live = &self.study.context.live[state.location];
+        Term::all(live.iter().map(|variable| variable.equals(Term::int(state.value(*variable)))))
+    }
+}
+
+/// Short forms of the conditions under which a formula holds and fails, and a small input for which it fails.
+pub fn summarise(system: &System, [holds, fails]: [Term; 2], solver: &mut Solver) -> ([Term; 2], Option<Vec<Int>>) {
+    let inputs: Vec<Term> = system.inputs.iter().map(|input| input.term).collect();
+    let counterexample = match solver.solve_small(&[fails], &inputs) {
+        Answer::Sat(model) => Some(system.state(System::ENTRY, &model).values[..inputs.len()].to_vec()),
+        Answer::Unsat | Answer::Unknown => None,
+    };
+    let (everything, nothing) = (Term::bool(true), Term::bool(false));
+    let conditions = if solver.refutes(&[!holds]) {
+        [everything, nothing]
+    } else if solver.refutes(&[!fails]) {
+        [nothing, everything]
+    } else {
+        simplify(holds, fails, solver).into()
+    };
+    (conditions, counterexample)
+}

@@ -1,0 +1,106 @@
+//! Stretches with one observation that have no closed form, handed to the `trace` learner as termination problems.
+
+use haltiff_cert::{ClassId, Fate, Partition, labelled};
+use haltiff_ir::{System, Term};
+
+use super::Learner;
+use super::leg::Leg;
+use crate::context::Transition;
+use crate::known::{Known, Part};
+use crate::region::{Candidates, Splits, Tier};
+use crate::trace::Piece;
+
+const ATTEMPT_WORK: u64 = 100_000;
+const WIDENING_WORK: u64 = 300_000;
+const MOST_SAMPLES: usize = 64;
+
+/// Lets the chances between two attempts double with each failure.
+#[derive(Default)]
+pub struct Backoff {
+    chances: u64,
+    failures: u32,
+}
+
+impl Backoff {
+    fn allows(&mut self) -> bool {
+        self.chances += 1;
+        self.chances >= 2u64.saturating_pow(self.failures)
+    }
+
+    fn record(&mut self, succeeded: bool) {
+        (self.chances, self.failures) = (0, self.failures + u32::from(!succeeded));
+    }
+}
+
+/// Whether the exact pre-images of the legs are likely to be one case of very many.
+pub fn is_irregular(stretch: &[Leg]) -> bool {
+    let repeats = |(index, leg): (usize, &Leg)| stretch[..index].iter().any(|earlier| earlier.way() == leg.way());
+    stretch.iter().any(Leg::is_special) || stretch.iter().enumerate().any(repeats)
+}
+
+impl Learner<'_> {
+    /// Adds a ranked piece of the class around the stretch, which must be left for the class's successor.
+    pub(super) fn generalise_finite(&mut self, stretch: &[Leg], class: ClassId) -> bool {
+        let system = self.study.context.system;
+        let successor = self.classes.successor(class);
+        let mut known = Known::new(system);
+        let mut staying = self.showing(self.classes.labels(class));
+        for (id, location) in system.locations.iter().enumerate().filter(|(id, _)| *id != System::END) {
+            if successor != Partition::END {
+                staying[id] = staying[id] & location.continues();
+            }
+            known.terminating[id] = self.classes.region(id, |other| other == class || other == successor);
+            known.diverging[id] = !staying[id] & !known.terminating[id];
+        }
+        known.terminating[System::END] = Term::bool(successor == Partition::END);
+        known.diverging[System::END] = !known.terminating[System::END];
+        let Some(mut parts) = self.piece(stretch, &known, Fate::Terminates) else { return false };
+        parts.iter_mut().for_each(|part| part.region = part.region & staying[part.location]);
+        self.classes.add(class, parts);
+        true
+    }
+
+    /// Adds a piece around the stretch whose states keep its observation for ever.
+    pub(super) fn generalise_endless(&mut self, stretch: &[Leg]) -> bool {
+        let system = self.study.context.system;
+        let labels = &stretch[0].labels;
+        let mut known = Known::new(system);
+        for (id, showing) in self.showing(labels).into_iter().enumerate() {
+            known.terminating[id] = !showing | !system.locations[id].continues();
+        }
+        let Some(parts) = self.piece(&stretch[stretch.len() / 2..], &known, Fate::Diverges) else { return false };
+        let class = self.classes.repeating(vec![labels.clone()]);
+        self.classes.add(class, parts);
+        true
+    }
+
+    /// For each location, the states that show this observation.
+    fn showing(&self, labels: &[bool]) -> Vec<Term> {
+        let locations = self.study.context.system.locations.iter();
+        locations.map(|at| Term::bool(!at.labels.is_empty()) & labelled(&at.labels, labels)).collect()
+    }
+
+    fn piece(&mut self, stretch: &[Leg], known: &Known, fate: Fate) -> Option<Vec<Part>> {
+        let backoff = usize::from(fate == Fate::Diverges);
+        if !self.backoffs[backoff].allows() {
+            return None;
+        }
+        let undecided = stretch.iter().filter(|leg| known.fate(&leg.start).is_none());
+        let steps: Vec<Transition> = undecided
+            .step_by(stretch.len().div_ceil(MOST_SAMPLES))
+            .map(|leg| Transition { state: leg.start.clone(), draws: Vec::new() })
+            .collect();
+        let (atoms, scale) = (self.study.atoms(), self.study.scale());
+        let context = &mut self.study.context;
+        let grown = [Tier::Guards, Tier::Paths, Tier::Rich].into_iter().filter(|_| !steps.is_empty()).find_map(|tier| {
+            let candidates = Candidates::new(context, tier, &atoms, known, &steps);
+            context.within(ATTEMPT_WORK * scale, |context| {
+                Piece::grow(context, known, candidates, Splits::new(), fate, &steps)
+            })
+        });
+        self.backoffs[backoff].record(grown.is_some());
+        let mut piece = grown?;
+        context.within(WIDENING_WORK * scale, |context| piece.widen(context));
+        Some(piece.parts)
+    }
+}
