@@ -18,3 +18,4 @@ pub use proof::{Lasso, Proof, Verdict, check};
 pub use quotient::{Bisimulation, Quotient, check_quotient, indeterminacy, labelled};
 pub use rejection::{Counterexample, Rejection};
 pub use replay::{Exploration, Leg, ReplayError, replay_all, replay_lasso};
+pub use structure::check_inputs;

@@ -112,7 +112,7 @@ impl Obligation {
         }
     }
 
-    pub(crate) fn discharge(
+    pub fn discharge(
         &self,
         system: &System,
         partition: &Partition,

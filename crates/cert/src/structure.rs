@@ -1,6 +1,6 @@
 //! The rules that need no solver: the certificate must speak of this system, and of its state alone.
 
-use haltiff_ir::{Kind, Role, System, Term, subterms};
+use haltiff_ir::{Int, Kind, Role, System, Term, subterms};
 
 use crate::{Certificate, Fate, Member, Partition, Rejection, Tree};
 
@@ -26,14 +26,24 @@ fn is_state_variable(system: &System, term: Term) -> bool {
         .is_some_and(|known| known.term == term)
 }
 
-pub(crate) fn check_claims(system: &System, certificate: &Certificate) -> Result<(), Rejection> {
-    let claims = [certificate.terminates, certificate.diverges];
+/// Checks that the claims are conditions on the inputs, and that the example has a value for each input.
+pub fn check_inputs(system: &System, claims: [Term; 2], example: Option<&[Int]>) -> Result<(), Rejection> {
     let is_input = |term| {
         is_state_variable(system, term)
             && index_in(term, Role::State).is_some_and(|index| index < system.inputs.len())
     };
     require(claims.iter().all(|claim| claim.is_bool()), "the precondition is no condition")?;
     require(speaks_only_of(claims, is_input), "the precondition speaks of more than the inputs")?;
+    let fits = example.is_none_or(|values| {
+        values.len() == system.inputs.len()
+            && values.iter().zip(&system.inputs).all(|(value, input)| input.term.range().contains(value))
+    });
+    require(fits, "its input is not a value of each input's type")
+}
+
+pub(crate) fn check_claims(system: &System, certificate: &Certificate) -> Result<(), Rejection> {
+    let claims = [certificate.terminates, certificate.diverges];
+    check_inputs(system, claims, certificate.diverging_input.as_deref())?;
     require(
         certificate.summaries.len() <= system.routines.len(),
         "it has more summaries than there are routines",
@@ -45,11 +55,7 @@ pub(crate) fn check_claims(system: &System, certificate: &Certificate) -> Result
             "a summary is no condition on its formals",
         )?;
     }
-    let fits = certificate.diverging_input.as_ref().is_none_or(|values| {
-        values.len() == system.inputs.len()
-            && values.iter().zip(&system.inputs).all(|(value, input)| input.term.range().contains(value))
-    });
-    require(fits, "the diverging input is not a value of each input's type")
+    Ok(())
 }
 
 pub(crate) fn check_shape(system: &System, partition: &Partition) -> Result<(), Rejection> {
