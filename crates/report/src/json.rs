@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 
 use crate::Outcome;
 
-const FORMAT: u32 = 1;
+pub(crate) const FORMAT: u32 = 1;
 
 pub fn json(outcome: &Outcome) -> Value {
     let diverging_input = outcome.diverging_input().map(|values| {
@@ -31,7 +31,7 @@ pub fn json(outcome: &Outcome) -> Value {
     })
 }
 
-fn input(input: &Input) -> Value {
+pub(crate) fn input(input: &Input) -> Value {
     json!({
         "name": input.name,
         "type": input.type_name,

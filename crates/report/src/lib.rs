@@ -11,6 +11,7 @@ pub mod picture;
 mod precondition;
 mod regions;
 mod script;
+pub mod temporal;
 mod text;
 pub mod witness;
 

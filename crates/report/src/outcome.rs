@@ -82,6 +82,6 @@ impl Outcome {
 }
 
 /// Scripts read the report by lines, and a terminal obeys control characters.
-fn one_line(text: &str) -> String {
+pub(crate) fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ")
 }

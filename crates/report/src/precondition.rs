@@ -62,26 +62,41 @@ impl Outcome {
 
     /// A term over the inputs, for a reader.
     pub(crate) fn readable(&self, claim: Term) -> String {
-        c::readable(claim, &|variable| self.input(variable).name.clone())
+        Inputs(self.inputs(), self.options.data_model).readable(claim)
     }
 
     pub fn precondition(&self) -> Precondition {
-        let mut exact = self.is_exact();
-        let [terminates, diverges] = self.claims().map(|claim| {
+        let (whole, [terminates, diverges]) = Inputs(self.inputs(), self.options.data_model).predicates(self.claims());
+        Precondition { exact: whole && self.is_exact(), terminates, diverges }
+    }
+}
+
+/// What it takes to write a claim down.
+pub(crate) struct Inputs<'a>(pub &'a [Input], pub DataModel);
+
+impl Inputs<'_> {
+    pub fn readable(&self, claim: Term) -> String {
+        c::readable(claim, &|variable| self.input(variable).name.clone())
+    }
+
+    /// Also tells whether the predicates say all that the claims do.
+    pub fn predicates(&self, claims: [Term; 2]) -> (bool, [Predicate; 2]) {
+        let mut whole = true;
+        let predicates = claims.map(|claim| {
             self.predicate(claim).unwrap_or_else(|| {
-                exact = false;
+                whole = false;
                 let nothing = Predicate { c: "0".to_owned(), smtlib: "false".to_owned() };
                 self.predicate(self.within_c_types(claim)).unwrap_or(nothing)
             })
         });
-        Precondition { exact, terminates, diverges }
+        (whole, predicates)
     }
 
     fn predicate(&self, claim: Term) -> Option<Predicate> {
         let smtlib = smtlib_term(claim, &|variable| symbol(&self.input(variable).name))?;
         let operand = |variable| {
             let input = self.input(variable);
-            Operand { name: input.name.clone(), declared: c_range(input, self.options.data_model) }
+            Operand { name: input.name.clone(), declared: c_range(input, self.1) }
         };
         Some(Predicate { c: c::compilable(claim, &operand), smtlib })
     }
@@ -90,7 +105,7 @@ impl Outcome {
     fn within_c_types(&self, claim: Term) -> Term {
         let (mut bounds, mut bounded) = (Vec::new(), Vec::new());
         for variable in variables([claim]) {
-            let range = c_range(self.input(variable), self.options.data_model);
+            let range = c_range(self.input(variable), self.1);
             bounds.push(variable.within(&range));
             bounded.push((variable, Term::var(Role::State, index(variable), range)));
         }
@@ -99,7 +114,7 @@ impl Outcome {
 
     /// The checker has made sure that a claim mentions only inputs.
     fn input(&self, variable: Term) -> &Input {
-        &self.inputs()[index(variable)]
+        &self.0[index(variable)]
     }
 }
 

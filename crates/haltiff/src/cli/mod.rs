@@ -5,6 +5,7 @@ mod bench;
 mod check;
 mod console;
 mod destination;
+mod ltl;
 mod options;
 mod outputs;
 mod progress;
@@ -46,6 +47,8 @@ pub struct Arguments {
 enum Command {
     /// Recheck a certificate against a program, with no learner involved
     Check(check::Arguments),
+    /// Check temporal formulas on a model, and say for exactly which inputs they hold
+    Ltl(ltl::Arguments),
     /// Run tools on task sets and score them
     Bench(bench::Arguments),
     /// Print a script that completes haltiff's options in a shell
@@ -77,6 +80,7 @@ impl Arguments {
         let status = match self.command {
             None => analyze::run(&self.analyze),
             Some(Command::Check(arguments)) => check::run(&arguments),
+            Some(Command::Ltl(arguments)) => ltl::run(&arguments),
             Some(Command::Bench(arguments)) => bench::run(arguments).map_err(BadInput::new),
             Some(Command::Completions { shell }) => completions(shell),
         };

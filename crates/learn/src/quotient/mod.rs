@@ -172,7 +172,12 @@ pub fn summarise(system: &System, [holds, fails]: [Term; 2], solver: &mut Solver
     } else if solver.refutes(&[!fails]) {
         [nothing, everything]
     } else {
-        simplify(holds, fails, solver).into()
+        let effort = std::mem::replace(&mut solver.effort, Effort::GUESS);
+        let simple = simplify(holds, fails, solver);
+        solver.effort = effort;
+        // An exact answer that is hard to read is worth more than a part of it.
+        let loses = !solver.refutes(&[!simple.0, !simple.1]) && solver.refutes(&[!holds, !fails]);
+        if loses { [holds, fails] } else { simple.into() }
     };
     (conditions, counterexample)
 }
