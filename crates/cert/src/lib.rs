@@ -15,7 +15,7 @@ mod structure;
 pub use certificate::{Certificate, ClassId, Fate, Leaf, Member, Partition, Run, Tree};
 pub use obligations::{Obligation, Rule, check_partition, lowered, obligations};
 pub use proof::{Lasso, Proof, Verdict, check};
-pub use quotient::{Bisimulation, Quotient, check_quotient, indeterminacy, labelled};
+pub use quotient::{Bisimulation, Claim, Quotient, check_quotient, indeterminacy, labelled};
 pub use rejection::{Counterexample, Rejection};
 pub use replay::{Exploration, Leg, ReplayError, replay_all, replay_lasso};
 pub use structure::check_inputs;

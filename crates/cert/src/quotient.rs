@@ -24,6 +24,17 @@ pub struct Bisimulation {
     pub strong: bool,
 }
 
+/// What is claimed about one formula.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Claim {
+    /// Inputs whose run satisfies the formula.
+    pub holds: Term,
+    /// Inputs whose run does not.
+    pub fails: Term,
+    /// A value for each input, whose run does not.
+    pub counterexample: Option<Vec<Int>>,
+}
+
 /// A bisimulation that has passed the checker.
 #[derive(Debug, Clone)]
 pub struct Quotient {
@@ -85,7 +96,9 @@ pub fn check_quotient(
 
 /// Holds if the conditions have these values.
 pub fn labelled(conditions: &[Term], values: &[bool]) -> Term {
-    Term::all(conditions.iter().zip(values).map(|(condition, value)| if *value { *condition } else { !*condition }))
+    Term::all(
+        conditions.iter().zip(values).map(|(condition, value)| if *value { *condition } else { !*condition }),
+    )
 }
 
 fn assumptions(system: &System, partition: &Partition, solver: &mut Solver) -> Vec<Assumption> {

@@ -1,22 +1,11 @@
 //! For which inputs a formula holds.
 
-use haltiff_cert::{ClassId, Obligation, Partition, Quotient, Rejection, Rule, Verdict};
-use haltiff_ir::{Evaluator, Int, System, Term};
+use haltiff_cert::{Claim, ClassId, Obligation, Partition, Quotient, Rejection, Rule, Verdict};
+use haltiff_ir::{Evaluator, System, Term};
 use haltiff_smt::Solver;
 
 use crate::Formula;
 use crate::value::Lassos;
-
-/// What is claimed about one formula.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Claim {
-    /// Inputs whose run satisfies the formula.
-    pub holds: Term,
-    /// Inputs whose run does not.
-    pub fails: Term,
-    /// A value for each input, whose run does not.
-    pub counterexample: Option<Vec<Int>>,
-}
 
 /// The classes that a run passes: the stem once, and then the cycle for ever.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -45,7 +34,12 @@ pub fn exact_inputs(quotient: &Quotient, formula: &Formula) -> [Term; 2] {
 
 impl Answer {
     /// The quotient's system must observe the conditions of the formula's specification.
-    pub fn check(quotient: &Quotient, formula: &Formula, claim: Claim, solver: &mut Solver) -> Result<Self, Rejection> {
+    pub fn check(
+        quotient: &Quotient,
+        formula: &Formula,
+        claim: Claim,
+        solver: &mut Solver,
+    ) -> Result<Self, Rejection> {
         let (system, bisimulation) = (quotient.system(), quotient.bisimulation());
         if formula.counts_steps() && !bisimulation.strong {
             return Err(Rejection::Malformed("`X` needs a strong bisimulation".to_owned()));

@@ -36,7 +36,8 @@ impl Specification {
     /// `X` is allowed only if the bisimulation is to be `strong`.
     pub fn parse(texts: &[String], strong: bool) -> Result<Self, FormulaError> {
         let mut conditions = Vec::new();
-        let parse = |(index, text): (usize, &String)| Parser::new(index, text, strong, &mut conditions).whole();
+        let parse =
+            |(index, text): (usize, &String)| Parser::new(index, text, strong, &mut conditions).whole();
         let formulas = texts.iter().enumerate().map(parse).collect::<Result<_, _>>()?;
         Ok(Self { texts: texts.to_vec(), formulas, conditions, strong })
     }

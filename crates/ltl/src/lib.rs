@@ -7,6 +7,6 @@ mod formula;
 mod parse;
 mod value;
 
-pub use answer::{Answer, Claim, Lasso, exact_inputs};
+pub use answer::{Answer, Lasso, exact_inputs};
 pub use formula::{Formula, Specification};
 pub use parse::FormulaError;

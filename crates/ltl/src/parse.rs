@@ -80,7 +80,12 @@ impl<'a> Parser<'a> {
         Ok(Formula::Or(vec![Formula::Not(Box::new(premise)), *self.nested(Self::implication)?]))
     }
 
-    fn list(&mut self, token: &str, operand: fn(&mut Self) -> Parsed, join: fn(Vec<Formula>) -> Formula) -> Parsed {
+    fn list(
+        &mut self,
+        token: &str,
+        operand: fn(&mut Self) -> Parsed,
+        join: fn(Vec<Formula>) -> Formula,
+    ) -> Parsed {
         let mut operands = vec![operand(self)?];
         while self.take(token) {
             operands.push(operand(self)?);

@@ -29,11 +29,16 @@ impl<'a> Lassos<'a> {
         let negated = |values: Vec<bool>| values.into_iter().map(|value| !value).collect();
         let joined = |parts: &[Formula], neutral: bool| {
             parts.iter().fold(everywhere(neutral), |all, part| {
-                all.into_iter().zip(self.values(part)).map(|(a, b)| if a == neutral { b } else { a }).collect()
+                all.into_iter()
+                    .zip(self.values(part))
+                    .map(|(a, b)| if a == neutral { b } else { a })
+                    .collect()
             })
         };
         match formula {
-            Formula::Condition(index) => self.labels.iter().map(|labels| labels.get(*index) == Some(&true)).collect(),
+            Formula::Condition(index) => {
+                self.labels.iter().map(|labels| labels.get(*index) == Some(&true)).collect()
+            }
             Formula::Not(inner) => negated(self.values(inner)),
             Formula::And(parts) => joined(parts, true),
             Formula::Or(parts) => joined(parts, false),

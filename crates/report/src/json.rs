@@ -16,11 +16,7 @@ pub fn json(outcome: &Outcome) -> Value {
     });
     json!({
         "format": FORMAT,
-        "verdict": match outcome.verdict() {
-            Verdict::True => "true",
-            Verdict::False => "false",
-            Verdict::Unknown => "unknown",
-        },
+        "verdict": verdict(outcome.verdict()),
         "reason": outcome.reason(),
         "inputs": outcome.inputs().iter().map(input).collect::<Vec<_>>(),
         "deterministic": outcome.is_deterministic(),
@@ -29,6 +25,14 @@ pub fn json(outcome: &Outcome) -> Value {
         "assumptions": outcome.assumptions().iter().map(ToString::to_string).collect::<Vec<_>>(),
         "statistics": statistics(outcome),
     })
+}
+
+pub(crate) fn verdict(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::True => "true",
+        Verdict::False => "false",
+        Verdict::Unknown => "unknown",
+    }
 }
 
 pub(crate) fn input(input: &Input) -> Value {

@@ -1,7 +1,7 @@
 //! The page that explains one result.
 
 use haltiff_cert::{Fate, Lasso, Proof, Verdict};
-use haltiff_ir::{Int, LocationKind, Term};
+use haltiff_ir::{Int, LocationKind, System, Term};
 use quick_xml::escape::escape;
 
 use crate::divergence::{self, culprit};
@@ -23,15 +23,8 @@ pub fn dot(proof: &Proof) -> String {
 
 pub fn html(outcome: &Outcome) -> String {
     let title = format!("{}: {}", outcome.file_name(), outcome.signature());
-    let kind = match outcome.verdict() {
-        Verdict::True => "true",
-        Verdict::False => "false",
-        Verdict::Unknown => "unknown",
-    };
-    let finding =
-        |(label, statement): &(&str, String)| format!("<dt>{label}</dt><dd>{}</dd>\n", escape(statement));
-    let findings: String = text::findings(outcome).iter().map(finding).collect();
-    let (mut left, mut right) = (source(outcome).unwrap_or_default(), String::new());
+    let (mut left, mut right) =
+        (source(outcome, outcome.proof.as_ref().map(Proof::system)).unwrap_or_default(), String::new());
     if let Some(proof) = &outcome.proof {
         let picture = picture(proof);
         let [terminates, diverges] = outcome.claims();
@@ -44,16 +37,26 @@ pub fn html(outcome: &Outcome) -> String {
             &diverging_run(proof, &picture).map(|run| section("The diverging run", &run)).unwrap_or_default();
         right += &section("Decision tree", &picture.trees());
     }
-    let body = format!(
-        "<header><h1>{}</h1><span class=\"verdict {kind}\">{}</span></header>\n<dl>\n{findings}</dl>\n\
-         <main>\n<div>\n{left}</div>\n<div>\n{right}</div>\n</main>\n",
-        escape(&title),
-        escape(text::verdict(outcome)),
-    );
-    page(&title, &body)
+    let header = header("h1", &title, outcome.verdict(), &text::verdict(outcome));
+    page(&title, &(header + &definitions(&text::findings(outcome)) + &columns(&left, &right)))
 }
 
-fn section(heading: &str, content: &str) -> String {
+pub(crate) fn header(tag: &str, title: &str, verdict: Verdict, words: &str) -> String {
+    let (title, kind, words) = (escape(title), crate::json::verdict(verdict), escape(words));
+    format!("<header><{tag}>{title}</{tag}><span class=\"verdict {kind}\">{words}</span></header>\n")
+}
+
+pub(crate) fn definitions(findings: &[(&str, String)]) -> String {
+    let finding =
+        |(label, statement): &(&str, String)| format!("<dt>{label}</dt><dd>{}</dd>\n", escape(statement));
+    format!("<dl>\n{}</dl>\n", String::from_iter(findings.iter().map(finding)))
+}
+
+pub(crate) fn columns(left: &str, right: &str) -> String {
+    format!("<main>\n<div>\n{left}</div>\n<div>\n{right}</div>\n</main>\n")
+}
+
+pub(crate) fn section(heading: &str, content: &str) -> String {
     format!("<section><h2>{heading}</h2>\n{content}</section>\n")
 }
 
@@ -67,12 +70,12 @@ fn quotient(proof: &Proof, picture: &Picture) -> String {
 }
 
 /// The program, with the lines of its loops marked, and those of the endless one above all.
-fn source(outcome: &Outcome) -> Option<String> {
+pub(crate) fn source(outcome: &Outcome, system: Option<&System>) -> Option<String> {
     let lines: Vec<&str> = outcome.read.as_ref()?.0.text.lines().collect();
     let mut marks = vec![("", false); lines.len()];
     let endless = outcome.proof.as_ref().and_then(culprit).map(|culprit| culprit.position);
     let mut loops = Vec::new();
-    for location in outcome.proof.iter().flat_map(|proof| &proof.system().locations) {
+    for location in system.iter().flat_map(|system| &system.locations) {
         match &location.kind {
             LocationKind::Loop(span) => loops.push((location.position, span.end_line)),
             LocationKind::Routine(_) => loops.push((location.position, location.position.line)),

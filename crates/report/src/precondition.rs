@@ -66,7 +66,8 @@ impl Outcome {
     }
 
     pub fn precondition(&self) -> Precondition {
-        let (whole, [terminates, diverges]) = Inputs(self.inputs(), self.options.data_model).predicates(self.claims());
+        let (whole, [terminates, diverges]) =
+            Inputs(self.inputs(), self.options.data_model).predicates(self.claims());
         Precondition { exact: whole && self.is_exact(), terminates, diverges }
     }
 }

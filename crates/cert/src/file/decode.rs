@@ -34,17 +34,7 @@ impl Document {
                 "its classes' numbers or fates do not follow from their successors".into(),
             ));
         }
-        for document::Location { location, place, tree: nodes } in &self.locations {
-            let missing = || FileError::misfit(format!("the program has no location {location}, {place:?}"));
-            let known = partition.trees.get_mut(*location).ok_or_else(missing)?;
-            if *known != Tree::Leaf(None) {
-                return Err(FileError::Invalid(format!("location {location} has a tree already")));
-            }
-            *known = tree(nodes, reader).map_err(|error| match error {
-                FileError::Invalid(cause) => FileError::Invalid(format!("at location {location}: {cause}")),
-                rejected @ FileError::Rejected(_) => rejected,
-            })?;
-        }
+        fill_trees(&mut partition, &self.locations, reader)?;
         Ok(partition)
     }
 
@@ -58,6 +48,25 @@ impl Document {
         };
         self.summaries.iter().enumerate().map(decode).collect()
     }
+}
+
+pub(super) fn fill_trees(
+    partition: &mut Partition,
+    locations: &[document::Location],
+    reader: &Reader,
+) -> Result<(), FileError> {
+    for document::Location { location, place, tree: nodes } in locations {
+        let missing = || FileError::misfit(format!("the program has no location {location}, {place:?}"));
+        let known = partition.trees.get_mut(*location).ok_or_else(missing)?;
+        if *known != Tree::Leaf(None) {
+            return Err(FileError::Invalid(format!("location {location} has a tree already")));
+        }
+        *known = tree(nodes, reader).map_err(|error| match error {
+            FileError::Invalid(cause) => FileError::Invalid(format!("at location {location}: {cause}")),
+            rejected @ FileError::Rejected(_) => rejected,
+        })?;
+    }
+    Ok(())
 }
 
 /// Builds from the last node to the first, so that there is no recursion and no node is used twice.
@@ -99,8 +108,8 @@ fn member(class: usize, node: &Node, reader: &Reader) -> Result<Member, FileErro
     Ok(Member { class, ranks, choices: choices.collect::<Result<_, FileError>>()? })
 }
 
-fn input(values: &Table, system: &System) -> Result<Vec<Int>, FileError> {
-    let misfit = || FileError::misfit("its diverging input does not name the program's inputs".to_owned());
+pub(super) fn input(values: &Table, system: &System) -> Result<Vec<Int>, FileError> {
+    let misfit = || FileError::misfit("its input does not name the program's inputs".to_owned());
     if values.len() != system.inputs.len() {
         return Err(misfit());
     }

@@ -4,10 +4,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::FileError;
+use super::temporal::{self, TemporalDocument};
 use crate::{ClassId, Fate, Partition, Proof, Rejection, Verdict};
 
 pub(super) const KIND: &str = "haltiff certificate";
 pub(super) const FORMAT: u64 = 1;
+pub(super) const PRODUCER: &str = concat!("haltiff ", env!("CARGO_PKG_VERSION"));
 
 /// Strings by name, in their order.
 pub(super) type Table = Map<String, Value>;
@@ -130,7 +132,14 @@ pub(super) fn classes(partition: &Partition) -> Vec<Class> {
     partition.successors.iter().enumerate().map(describe).collect()
 }
 
-impl Document {
+/// A certificate file of either kind.
+#[derive(Debug, Clone)]
+pub enum AnyDocument {
+    Termination(Box<Document>),
+    Temporal(Box<TemporalDocument>),
+}
+
+impl AnyDocument {
     pub fn parse(bytes: &[u8]) -> Result<Self, FileError> {
         let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
         let invalid = |cause: String| Err(FileError::Invalid(cause));
@@ -139,10 +148,15 @@ impl Document {
             Err(error) if error.is_eof() => return invalid(format!("the certificate is truncated: {error}")),
             Err(error) => return invalid(format!("the certificate is not JSON: {error}")),
         };
+        let parse: fn(&[u8]) -> serde_json::Result<Self> = match value["kind"].as_str() {
+            Some(KIND) => |bytes| serde_json::from_slice(bytes).map(Self::Termination),
+            Some(temporal::KIND) => |bytes| serde_json::from_slice(bytes).map(Self::Temporal),
+            _ => return invalid("this JSON is not a haltiff certificate".to_owned()),
+        };
         match value["format"].as_u64() {
-            _ if value["kind"] != KIND => invalid("this JSON is not a haltiff certificate".to_owned()),
-            Some(FORMAT) => serde_json::from_slice(bytes)
-                .or_else(|error| invalid(format!("the certificate is damaged: {error}"))),
+            Some(FORMAT) => {
+                parse(bytes).or_else(|error| invalid(format!("the certificate is damaged: {error}")))
+            }
             Some(format) if format > FORMAT => invalid(format!(
                 "the certificate has format {format}, and this haltiff reads format {FORMAT}: use a newer one"
             )),
@@ -150,18 +164,32 @@ impl Document {
         }
     }
 
+    pub fn options(&self) -> &Provenance {
+        match self {
+            Self::Termination(document) => &document.options,
+            Self::Temporal(document) => &document.options,
+        }
+    }
+}
+
+impl Document {
     pub fn to_json(&self) -> String {
         format!("{:#}\n", serde_json::json!(self))
     }
 
     /// Makes sure that the checker has reached the verdict and exactness that the file announces.
     pub fn confirm(&self, proof: &Proof) -> Result<(), Rejection> {
-        if self.verdict != Claim::Unknown && self.verdict != proof.verdict().into() {
-            Err(Rejection::Malformed("its verdict does not follow from its precondition".to_owned()))
-        } else if self.exact && !proof.is_exact() {
-            Err(Rejection::Malformed("it claims to be exact, but leaves inputs undecided".to_owned()))
-        } else {
-            Ok(())
-        }
+        confirm((self.verdict, self.exact), (proof.verdict(), proof.is_exact()))
+    }
+}
+
+/// Each pair is a verdict, and whether its precondition is exact.
+pub(super) fn confirm(announced: (Claim, bool), reached: (Verdict, bool)) -> Result<(), Rejection> {
+    if announced.0 != Claim::Unknown && announced.0 != reached.0.into() {
+        Err(Rejection::Malformed("its verdict does not follow from its precondition".to_owned()))
+    } else if announced.1 && !reached.1 {
+        Err(Rejection::Malformed("it claims to be exact, but leaves inputs undecided".to_owned()))
+    } else {
+        Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use haltiff_ir::{Int, Routine, System, Term};
 
-use super::document::{self, Document, FORMAT, KIND, Node, Provenance};
+use super::document::{self, Document, FORMAT, KIND, Node, PRODUCER, Provenance, Table};
 use super::print::Printer;
 use super::scope::Scope;
 use crate::{Proof, Run, Tree};
@@ -13,37 +13,52 @@ impl Document {
         let (system, certificate) = (proof.system(), proof.certificate());
         let trees = &certificate.partition.trees;
         let mut roots = vec![certificate.terminates, certificate.diverges];
-        roots.extend(trees.iter().flat_map(preorder).flat_map(|(tree, _)| own_terms(tree)));
+        roots.extend(terms(trees));
         let scope = Scope::of_system(system);
         let printer = Printer::new(&scope, &roots);
-        let decided =
-            trees.iter().enumerate().filter(|(id, tree)| *id != System::END && **tree != Tree::Leaf(None));
-        let locations = decided.map(|(location, tree)| document::Location {
-            location,
-            place: system.describe(location),
-            tree: nodes(tree, &scope, &printer),
-        });
         Self {
             kind: KIND.to_owned(),
             format: FORMAT,
-            producer: concat!("haltiff ", env!("CARGO_PKG_VERSION")).to_owned(),
+            producer: PRODUCER.to_owned(),
             program,
             options,
             verdict: proof.verdict().into(),
             exact: proof.is_exact(),
             terminates: printer.text(certificate.terminates),
             diverges: printer.text(certificate.diverges),
-            diverging_input: certificate.diverging_input.as_ref().map(|values| {
-                let names = system.inputs.iter().map(|input| input.name.clone());
-                names.zip(values.iter().map(|value| value.to_string().into())).collect()
-            }),
+            diverging_input: certificate.diverging_input.as_ref().map(|values| input(system, values)),
             classes: document::classes(&certificate.partition),
-            locations: locations.collect(),
+            locations: locations(system, trees, &scope, &printer),
             summaries: system.routines.iter().zip(&certificate.summaries).map(summary).collect(),
             run: certificate.run.as_ref().map(run),
             shared: printer.shared,
         }
     }
+}
+
+pub(super) fn terms(trees: &[Tree]) -> impl Iterator<Item = Term> {
+    trees.iter().flat_map(preorder).flat_map(|(tree, _)| own_terms(tree))
+}
+
+pub(super) fn locations(
+    system: &System,
+    trees: &[Tree],
+    scope: &Scope,
+    printer: &Printer,
+) -> Vec<document::Location> {
+    let decided =
+        trees.iter().enumerate().filter(|(id, tree)| *id != System::END && **tree != Tree::Leaf(None));
+    let encode = |(location, tree)| document::Location {
+        location,
+        place: system.describe(location),
+        tree: nodes(tree, scope, printer),
+    };
+    decided.map(encode).collect()
+}
+
+pub(super) fn input(system: &System, values: &[Int]) -> Table {
+    let names = system.inputs.iter().map(|input| input.name.clone());
+    names.zip(values.iter().map(|value| value.to_string().into())).collect()
 }
 
 /// Each subtree, with the number of the test whose `else` it is.

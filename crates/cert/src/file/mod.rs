@@ -8,8 +8,10 @@ mod encode;
 mod parse;
 mod print;
 mod scope;
+mod temporal;
 
-pub use document::{Document, Provenance};
+pub use document::{AnyDocument, Document, Provenance};
+pub use temporal::{Statement, TemporalDocument};
 
 use crate::Rejection;
 

@@ -6,14 +6,18 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use haltiff::internal::{Activity, Flow, supervise};
+use haltiff_c::graph::Program;
 use haltiff_c::{Detail, Machine, Options};
-use haltiff_cert::file::{Document, FileError};
-use haltiff_cert::{Proof, Rejection, check};
+use haltiff_cert::file::{AnyDocument, FileError, TemporalDocument};
+use haltiff_cert::{Quotient, check, check_quotient};
+use haltiff_ir::System;
+use haltiff_ltl::{Answer, Specification};
 use haltiff_report::Outcome;
+use haltiff_report::temporal::Answers;
 use haltiff_smt::{Effort, Solver, Stop};
 
 use super::options::{Reading, Running};
-use super::outputs::Outputs;
+use super::outputs::{Outputs, Prepared, Report};
 use super::progress::Progress;
 use super::{BadInput, FAILURE, provenance};
 
@@ -38,19 +42,91 @@ pub struct Arguments {
     outputs: Outputs,
 }
 
+/// A result that starts blank, and that a certificate which passes fills in.
+trait Rechecked: Report + Clone + Send + 'static {
+    fn run(&mut self) -> &mut Outcome;
+    fn is_accepted(&self) -> bool;
+}
+
+impl Rechecked for Outcome {
+    fn run(&mut self) -> &mut Outcome {
+        self
+    }
+
+    fn is_accepted(&self) -> bool {
+        self.proof.is_some()
+    }
+}
+
+impl Rechecked for Answers {
+    fn run(&mut self) -> &mut Outcome {
+        &mut self.run
+    }
+
+    fn is_accepted(&self) -> bool {
+        self.checked.is_some()
+    }
+}
+
 pub fn run(arguments: &Arguments) -> Result<u8, BadInput> {
-    let Arguments { program, document: path, reading, running, outputs } = arguments;
-    let outputs = outputs.prepare(&[program, path])?;
+    let Arguments { program, document: path, reading, outputs, .. } = arguments;
+    let prepared = outputs.prepare(&[program, path])?;
     let document = read_document(path)?;
     let (options, detail) = agreed_options(reading, &document, path)?;
-    let mut outcome = Outcome { detail, ..Outcome::new(program.clone(), options) };
+    let mut run = Outcome { detail, ..Outcome::new(program.clone(), options) };
+    match document {
+        AnyDocument::Termination(document) => {
+            audit(arguments, &prepared, run, move |run, program, system, solver| {
+                let proof = check(&system, &Machine::new(program), document.certificate(&system)?, solver)?;
+                document.confirm(&proof)?;
+                run.proof = Some(proof);
+                Ok(())
+            })
+        }
+        AnyDocument::Temporal(document) => {
+            outputs.refuse_termination_options()?;
+            let specification = Specification::parse(&document.formulas(), document.strong)
+                .map_err(|error| BadInput::in_file(path, error))?;
+            run.options.observations = specification.conditions();
+            let blank = Answers { run, specification, checked: None };
+            audit(arguments, &prepared, blank, move |answers, _, system, solver| {
+                answers.checked = Some(answer(&document, &answers.specification, system, solver)?);
+                Ok(())
+            })
+        }
+    }
+}
 
-    let mut progress = Progress::new(running.verbose);
+fn answer(
+    document: &TemporalDocument,
+    specification: &Specification,
+    system: System,
+    solver: &mut Solver,
+) -> Result<(Quotient, Vec<Answer>), FileError> {
+    let (bisimulation, claims) = document.claims(&system, &specification.conditions())?;
+    let quotient = check_quotient(&Arc::new(system), bisimulation, solver)?;
+    let mut answers = Vec::new();
+    for (index, (formula, claim)) in specification.formulas().iter().zip(claims).enumerate() {
+        let answer = Answer::check(&quotient, formula, claim, solver)?;
+        document.confirm(index, answer.verdict(), answer.is_exact())?;
+        answers.push(answer);
+    }
+    Ok((quotient, answers))
+}
+
+/// Runs `fill` under the watchdog, delivers the result, and returns the exit status.
+fn audit<R: Rechecked>(
+    arguments: &Arguments,
+    outputs: &Prepared,
+    mut result: R,
+    fill: impl FnOnce(&mut R, &Program, System, &mut Solver) -> Result<(), FileError> + Send + 'static,
+) -> Result<u8, BadInput> {
+    let mut progress = Progress::new(arguments.running.verbose);
     progress.show(Activity::Note("checking the certificate".to_owned()));
-    let (blank, path, mut answer) = (outcome.clone(), path.clone(), None);
+    let (blank, path, mut answer) = (result.clone(), arguments.document.clone(), None);
     let halt = supervise(
-        &running.limits()?,
-        move |channel| channel.send(recheck(blank, &document, &path, &channel.stop)),
+        &arguments.running.limits()?,
+        move |channel| channel.send(recheck(blank, fill, &path, &channel.stop)),
         |message| {
             progress.show(Activity::Tick);
             answer = message;
@@ -59,23 +135,23 @@ pub fn run(arguments: &Arguments) -> Result<u8, BadInput> {
     );
     drop(progress);
     if let Some(checked) = answer {
-        outcome = checked?;
+        result = checked?;
     }
     let remark = match halt {
-        _ if outcome.proof.is_some() => "accepted",
+        _ if result.is_accepted() => "accepted",
         Some(halt) => {
-            outcome.ending = Some(halt.to_string());
+            result.run().ending = Some(halt.to_string());
             "not confirmed"
         }
         None => "rejected",
     };
-    let flags = provenance::flags(&outcome.options).join(" ");
+    let flags = provenance::flags(&result.run().options).join(" ");
     let flags = flags.split_whitespace().collect::<Vec<_>>().join(" ");
-    let status = outputs.deliver(&outcome, Some(&format!("Certificate {remark}, with {flags}")))?;
-    Ok(if outcome.proof.is_some() { status } else { FAILURE })
+    let status = outputs.deliver(&result, Some(&format!("Certificate {remark}, with {flags}")))?;
+    Ok(if result.is_accepted() { status } else { FAILURE })
 }
 
-fn read_document(path: &Path) -> Result<Document, BadInput> {
+fn read_document(path: &Path) -> Result<AnyDocument, BadInput> {
     let (mut bytes, limit) = (Vec::new(), LARGEST_CERTIFICATE_MB << 20);
     File::open(path)
         .and_then(|file| file.take(limit).read_to_end(&mut bytes))
@@ -86,17 +162,17 @@ fn read_document(path: &Path) -> Result<Document, BadInput> {
             format!("a certificate must be under {LARGEST_CERTIFICATE_MB} MB"),
         ));
     }
-    Document::parse(&bytes).map_err(|error| BadInput::in_file(path, error))
+    AnyDocument::parse(&bytes).map_err(|error| BadInput::in_file(path, error))
 }
 
 /// The certificate's options. Only the folders of the headers may differ, since files move.
 fn agreed_options(
     reading: &Reading,
-    document: &Document,
+    document: &AnyDocument,
     path: &Path,
 ) -> Result<(Options, Detail), BadInput> {
     let (recorded, detail) =
-        provenance::options(&document.options).map_err(|cause| BadInput::in_file(path, cause))?;
+        provenance::options(document.options()).map_err(|cause| BadInput::in_file(path, cause))?;
     let options = reading.options(recorded.clone())?;
     let moved = Options { include_folders: options.include_folders.clone(), ..recorded };
     let mut pairs = provenance::flags(&moved).into_iter().zip(provenance::flags(&options));
@@ -112,22 +188,23 @@ fn agreed_options(
     }
 }
 
-/// Fills the outcome with the proof, or with the reason why there is none.
-fn recheck(mut outcome: Outcome, document: &Document, path: &Path, stop: &Stop) -> Result<Outcome, BadInput> {
-    let read = Arc::new(haltiff_c::read(&outcome.path, &outcome.options)?);
-    let program = &read.1;
-    let system = haltiff_c::lower(program, outcome.detail);
+/// Fills the result with the proof, or with the reason why there is none.
+fn recheck<R: Rechecked>(
+    mut result: R,
+    fill: impl FnOnce(&mut R, &Program, System, &mut Solver) -> Result<(), FileError>,
+    path: &Path,
+    stop: &Stop,
+) -> Result<R, BadInput> {
+    let run = result.run();
+    let read = Arc::new(haltiff_c::read(&run.path, &run.options)?);
+    let system = haltiff_c::lower(&read.1, run.detail);
     let mut solver = Solver::new(Effort::PROOF, stop.clone());
-    let checked: Result<Proof, Rejection> = match document.certificate(&system) {
-        Ok(certificate) => check(&system, &Machine::new(program), certificate, &mut solver),
-        Err(FileError::Rejected(rejection)) => Err(rejection),
+    match fill(&mut result, &read.1, system, &mut solver) {
+        Ok(()) => {}
+        Err(FileError::Rejected(rejection)) => result.run().ending = Some(format!("rejected: {rejection}")),
         Err(FileError::Invalid(cause)) => return Err(BadInput::in_file(path, cause)),
-    };
-    match checked.and_then(|proof| document.confirm(&proof).map(|()| proof)) {
-        Ok(proof) => outcome.proof = Some(proof),
-        Err(rejection) => outcome.ending = Some(format!("rejected: {rejection}")),
     }
-    outcome.statistics.solver_queries = solver.queries();
-    outcome.read = Some(read);
-    Ok(outcome)
+    result.run().statistics.solver_queries = solver.queries();
+    result.run().read = Some(read);
+    Ok(result)
 }

@@ -47,7 +47,8 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<u8, BadInput> {
     let Arguments { model, formulas, strong, refine, reading, running, outputs } = arguments;
     let limits = running.limits()?;
-    let specification = Specification::parse(formulas, *strong).map_err(|error| BadInput(error.to_string()))?;
+    let specification =
+        Specification::parse(formulas, *strong).map_err(|error| BadInput(error.to_string()))?;
     outputs.refuse_termination_options()?;
     let outputs = outputs.prepare(&[model])?;
     let reading = reading.options(Options::default())?;

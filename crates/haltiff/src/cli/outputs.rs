@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use haltiff::internal::on_large_stack;
 use haltiff_cert::Verdict;
 use haltiff_cert::file::Document;
+use haltiff_report::temporal::Answers;
 use haltiff_report::{Outcome, witness};
 
 use super::destination::Destination;
@@ -43,13 +44,24 @@ pub struct Outputs {
 }
 
 #[derive(Clone, Copy)]
-enum Format {
+pub enum Format {
     Certificate,
     Smtlib,
     Witness(witness::Format),
     Html,
     Dot,
 }
+
+/// A result that can be shown in each format.
+pub trait Report: Sync {
+    fn verdict(&self) -> Verdict;
+    fn text(&self) -> String;
+    fn json(&self) -> serde_json::Value;
+    /// The content of a file, or why there is none.
+    fn file(&self, format: Format) -> Result<String, String>;
+}
+
+const NOTHING_PROVED: &str = "nothing is proved";
 
 /// Outputs whose files can be written.
 pub struct Prepared<'a> {
@@ -58,6 +70,15 @@ pub struct Prepared<'a> {
 }
 
 impl Outputs {
+    pub fn refuse_termination_options(&self) -> Result<(), BadInput> {
+        if self.require_termination || !self.witness.is_empty() {
+            return Err(BadInput::new(
+                "--witness and --require-termination are about termination, not temporal formulas",
+            ));
+        }
+        Ok(())
+    }
+
     /// Finds a bad path before the work is done. No output may overwrite one of the `inputs`.
     pub fn prepare(&self, inputs: &[&Path]) -> Result<Prepared<'_>, BadInput> {
         let mut wanted = vec![
@@ -90,7 +111,7 @@ fn witness_format(path: &Path) -> Result<witness::Format, BadInput> {
 
 impl Prepared<'_> {
     /// Writes the files, then the report, and returns the exit status. `remark` tells what `check` did.
-    pub fn deliver(&self, outcome: &Outcome, remark: Option<&str>) -> Result<u8, BadInput> {
+    pub fn deliver(&self, outcome: &impl Report, remark: Option<&str>) -> Result<u8, BadInput> {
         on_large_stack(|| {
             // The verdict is worth printing even if a disk has filled up meanwhile.
             let written = self.files.iter().try_for_each(|(format, file)| write(*format, file, outcome));
@@ -100,12 +121,11 @@ impl Prepared<'_> {
         Ok(if self.outputs.require_termination && outcome.verdict() != Verdict::True { FAILURE } else { 0 })
     }
 
-    fn report(&self, outcome: &Outcome, remark: Option<&str>) -> String {
+    fn report(&self, outcome: &impl Report, remark: Option<&str>) -> String {
         if !self.outputs.json {
-            return remark.map(|remark| format!("{remark}\n")).unwrap_or_default()
-                + &haltiff_report::text(outcome);
+            return remark.map(|remark| format!("{remark}\n")).unwrap_or_default() + &outcome.text();
         }
-        let mut json = haltiff_report::json(outcome);
+        let mut json = outcome.json();
         if let Some(remark) = remark {
             json["check"] = remark.into();
         }
@@ -113,20 +133,64 @@ impl Prepared<'_> {
     }
 }
 
-fn write(format: Format, file: &Destination, outcome: &Outcome) -> Result<(), BadInput> {
-    let proof = outcome.proof.as_ref().ok_or_else(|| "nothing is proved".to_owned());
-    let text = match format {
-        Format::Certificate => {
-            proof.map(|proof| Document::of(proof, outcome.file_name(), provenance::of(outcome)).to_json())
+impl Report for Outcome {
+    fn verdict(&self) -> Verdict {
+        Outcome::verdict(self)
+    }
+
+    fn text(&self) -> String {
+        haltiff_report::text(self)
+    }
+
+    fn json(&self) -> serde_json::Value {
+        haltiff_report::json(self)
+    }
+
+    fn file(&self, format: Format) -> Result<String, String> {
+        let proof = self.proof.as_ref().ok_or_else(|| NOTHING_PROVED.to_owned());
+        match format {
+            Format::Certificate => {
+                proof.map(|proof| Document::of(proof, self.file_name(), provenance::of(self)).to_json())
+            }
+            Format::Smtlib => proof.map(haltiff_report::smtlib),
+            Format::Witness(format) => {
+                witness::render(format, self).map_err(|cause| format!("no witness: {cause}"))
+            }
+            Format::Html => Ok(haltiff_report::html(self)),
+            Format::Dot => proof.map(haltiff_report::dot),
         }
-        Format::Smtlib => proof.map(haltiff_report::smtlib),
-        Format::Witness(format) => {
-            witness::render(format, outcome).map_err(|cause| format!("no witness: {cause}"))
-        }
-        Format::Html => Ok(haltiff_report::html(outcome)),
-        Format::Dot => proof.map(haltiff_report::dot),
-    };
-    text.map_or_else(
+    }
+}
+
+impl Report for Answers {
+    fn verdict(&self) -> Verdict {
+        Answers::verdict(self)
+    }
+
+    fn text(&self) -> String {
+        Answers::text(self)
+    }
+
+    fn json(&self) -> serde_json::Value {
+        Answers::json(self)
+    }
+
+    fn file(&self, format: Format) -> Result<String, String> {
+        let text = match format {
+            Format::Certificate => {
+                self.certificate(provenance::of(&self.run)).map(|document| document.to_json())
+            }
+            Format::Smtlib => self.smtlib(),
+            Format::Witness(_) => return Err("a temporal formula has no witness".to_owned()),
+            Format::Html => Some(self.html()),
+            Format::Dot => self.dot(),
+        };
+        text.ok_or_else(|| NOTHING_PROVED.to_owned())
+    }
+}
+
+fn write(format: Format, file: &Destination, outcome: &impl Report) -> Result<(), BadInput> {
+    outcome.file(format).map_or_else(
         |cause| {
             let stale = if file.given.is_file() { "; the existing file is from an earlier run" } else { "" };
             console::tell(&format!("{}: not written: {cause}{stale}", file.given.display()));

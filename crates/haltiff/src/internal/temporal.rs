@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use haltiff_c::graph::Program;
 use haltiff_c::{Detail, Error, Options, Source};
-use haltiff_cert::{Quotient, Rejection, Verdict, check_quotient, indeterminacy};
+use haltiff_cert::{Claim, Quotient, Rejection, Verdict, check_quotient, indeterminacy};
 use haltiff_ir::System;
 use haltiff_learn::quotient::{Learner, Pause, summarise};
-use haltiff_ltl::{Answer, Claim, FormulaError, Specification, exact_inputs};
+use haltiff_ltl::{Answer, FormulaError, Specification, exact_inputs};
 use haltiff_report::temporal::Answers;
 use haltiff_report::{Outcome, Statistics};
 use haltiff_smt::Effort;
@@ -46,7 +46,11 @@ enum Message {
 }
 
 impl TemporalTask {
-    pub fn run(mut self, limits: &Limits, observe: &mut dyn FnMut(Activity)) -> Result<Answers, TemporalError> {
+    pub fn run(
+        mut self,
+        limits: &Limits,
+        observe: &mut dyn FnMut(Activity),
+    ) -> Result<Answers, TemporalError> {
         self.reading.observations = self.specification.conditions();
         let run = Outcome::new(self.path.clone(), self.reading.clone());
         let mut answers = Answers { run, specification: self.specification.clone(), checked: None };
@@ -59,7 +63,8 @@ impl TemporalTask {
                 Some(Message::Read(Err(cause))) => error = Some(cause),
                 Some(Message::Found(checked, detail, statistics)) => {
                     let all_false = checked.1.iter().all(|answer| answer.verdict() == Verdict::False);
-                    (answers.checked, answers.run.detail, answers.run.statistics) = (Some(*checked), detail, statistics);
+                    (answers.checked, answers.run.detail, answers.run.statistics) =
+                        (Some(*checked), detail, statistics);
                     return if all_false { Flow::Within(refine) } else { Flow::Continue };
                 }
                 Some(Message::GaveUp(reason)) => {
@@ -75,9 +80,9 @@ impl TemporalTask {
         }
         match error {
             None => Ok(answers),
-            Some(Error::Observation { index, column, cause }) => {
-                Err(TemporalError::Formula(answers.specification.fault_in_condition(index, column as usize, cause)))
-            }
+            Some(Error::Observation { index, column, cause }) => Err(TemporalError::Formula(
+                answers.specification.fault_in_condition(index, column as usize, cause),
+            )),
             Some(error) => Err(TemporalError::Model(error)),
         }
     }
@@ -106,12 +111,18 @@ impl TemporalTask {
             notes("checking the quotient".to_owned());
             let checked = match self.answer(system, &mut learner) {
                 Ok(checked) => Box::new(checked),
-                Err(rejection) => break Message::GaveUp(format!("the checker rejects the quotient: {rejection}")),
+                Err(rejection) => {
+                    break Message::GaveUp(format!("the checker rejects the quotient: {rejection}"));
+                }
             };
             let (rounds, solver_queries) = (learner.rounds(), learner.solver().queries());
             // Conditions whose simplification was cut short may say less than the earlier ones.
             if !channel.stop.is_due() {
-                channel.send(Message::Found(checked, detail, Statistics { method: None, rounds, solver_queries }));
+                channel.send(Message::Found(
+                    checked,
+                    detail,
+                    Statistics { method: None, rounds, solver_queries },
+                ));
             }
             match pause {
                 Pause::Partial => {}
@@ -122,14 +133,18 @@ impl TemporalTask {
         channel.send(ending);
     }
 
-    fn answer(&self, system: &Arc<System>, learner: &mut Learner) -> Result<(Quotient, Vec<Answer>), Rejection> {
+    fn answer(
+        &self,
+        system: &Arc<System>,
+        learner: &mut Learner,
+    ) -> Result<(Quotient, Vec<Answer>), Rejection> {
         let bisimulation = learner.bisimulation();
         let solver = learner.solver();
         solver.effort = Effort::PROOF;
         let quotient = check_quotient(system, bisimulation, solver)?;
         let answer = |formula| {
-            let ([holds, fails], counterexample) = summarise(system, exact_inputs(&quotient, formula), solver);
-            Answer::check(&quotient, formula, Claim { holds, fails, counterexample }, solver)
+            let claim = summarise(system, exact_inputs(&quotient, formula), solver);
+            Answer::check(&quotient, formula, claim, solver)
         };
         let answers = self.specification.formulas().iter().map(answer).collect::<Result<_, _>>()?;
         Ok((quotient, answers))

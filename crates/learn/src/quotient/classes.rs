@@ -77,7 +77,8 @@ impl Classes {
             }
         }
         let length = turn.len();
-        let is_period = |period: &usize| length.is_multiple_of(*period) && turn[*period..] == turn[..length - period];
+        let is_period =
+            |period: &usize| length.is_multiple_of(*period) && turn[*period..] == turn[..length - period];
         turn.truncate((1..length).find(is_period).unwrap_or(length));
         let rotated = |start: usize| turn[start..].iter().chain(&turn[..start]);
         let start = (0..turn.len()).min_by(|a, b| rotated(*a).cmp(rotated(*b))).unwrap_or(0);
@@ -126,7 +127,9 @@ impl Classes {
 
     /// The states at the location that are known to lie in a selected class.
     pub fn region(&self, location: LocationId, selected: impl Fn(ClassId) -> bool) -> Term {
-        Term::any(self.pieces[location].iter().filter(|piece| selected(piece.class)).map(|piece| piece.region))
+        Term::any(
+            self.pieces[location].iter().filter(|piece| selected(piece.class)).map(|piece| piece.region),
+        )
     }
 
     pub fn bisimulation(&self) -> Bisimulation {
@@ -142,7 +145,10 @@ fn tree(pieces: &[Piece]) -> Tree {
     sorted.sort_by_key(|piece| piece.class);
     let alike = sorted.chunk_by(|a, b| a.class == b.class && a.ranks == b.ranks);
     let entries = alike.map(|alike| {
-        (Term::any(alike.iter().map(|piece| piece.region)), Tree::member(alike[0].class, alike[0].ranks.clone()))
+        (
+            Term::any(alike.iter().map(|piece| piece.region)),
+            Tree::member(alike[0].class, alike[0].ranks.clone()),
+        )
     });
     decision_list(&entries.collect::<Vec<_>>())
 }

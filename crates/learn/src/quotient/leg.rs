@@ -69,7 +69,10 @@ impl Leg {
             strides.push((variable, stride));
         }
         let after = |rounds: Term| -> Updates {
-            strides.iter().map(|(variable, stride)| (*variable, *variable + rounds.scaled(stride.clone()))).collect()
+            strides
+                .iter()
+                .map(|(variable, stride)| (*variable, *variable + rounds.scaled(stride.clone())))
+                .collect()
         };
         let falling = falling(cube, Rewriter::new(after(Term::int(1))))?;
         let further = |(margin, fall): &(Term, Int)| margin.floor_div(Term::int(fall.clone()));
@@ -151,7 +154,10 @@ pub fn composed(legs: &[Leg]) -> Option<(Term, Updates)> {
         cube = tidy(cube & before.apply(leg.cube));
         updates = leg.updates.iter().map(|(variable, value)| (*variable, before.apply(*value))).collect();
         let is_unwieldy = super::cube::is_unwieldy;
-        if leg.end.location == System::END || is_unwieldy(cube) || updates.iter().any(|update| is_unwieldy(update.1)) {
+        if leg.end.location == System::END
+            || is_unwieldy(cube)
+            || updates.iter().any(|update| is_unwieldy(update.1))
+        {
             return None;
         }
     }
@@ -179,7 +185,8 @@ fn falling(cube: Term, mut round: Rewriter) -> Option<Vec<(Term, Int)>> {
 fn without_wraps(value: Term, explainer: &mut Explainer) -> Term {
     let Kind::Mod(dividend, divisor) = *value.kind() else { return value };
     let Some(modulus) = divisor.as_int().filter(|modulus| **modulus > Int::from(2)) else { return value };
-    if !matches!(&dividend.summands().1[..], [(counter, factor)] if counter.as_var().is_some() && factor.is_one()) {
+    if !matches!(&dividend.summands().1[..], [(counter, factor)] if counter.as_var().is_some() && factor.is_one())
+    {
         return value;
     }
     let remainder = dividend.plus(-floor_div(&explainer.evaluator.value(dividend), modulus) * modulus);

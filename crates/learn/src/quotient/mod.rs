@@ -10,8 +10,8 @@ mod leg;
 mod stretch;
 mod walk;
 
-use haltiff_cert::{Bisimulation, ClassId};
-use haltiff_ir::{Evaluator, Int, State, System, Term};
+use haltiff_cert::{Bisimulation, Claim, ClassId};
+use haltiff_ir::{Evaluator, State, System, Term};
 use haltiff_smt::{Answer, Effort, Solver, Stop};
 
 use self::classes::Classes;
@@ -50,7 +50,12 @@ pub struct Learner<'a> {
 impl<'a> Learner<'a> {
     pub fn new(system: &'a System, strong: bool, stop: Stop, notes: &'a dyn Fn(String)) -> Self {
         let study = Study::new(Context::new(system, Solver::new(Effort::GUESS, stop)), false, notes);
-        Self { study, classes: Classes::new(system, strong), backoffs: Default::default(), failures: Vec::new() }
+        Self {
+            study,
+            classes: Classes::new(system, strong),
+            backoffs: Default::default(),
+            failures: Vec::new(),
+        }
     }
 
     /// Covers the runs of at most this many more inputs.
@@ -122,7 +127,9 @@ impl<'a> Learner<'a> {
             }
             let open = stretch.iter().take_while(|leg| self.classes.find(&leg.start).is_none()).count();
             let stretch = &stretch[..open];
-            let Some((mut class, target)) = stretch.last().and_then(|last| self.target_of(last)) else { continue };
+            let Some((mut class, target)) = stretch.last().and_then(|last| self.target_of(last)) else {
+                continue;
+            };
             for (leg, (region, target)) in stretch.iter().zip(self.regions(stretch, target)).rev() {
                 class = self.classes.before(&leg.labels, class);
                 self.classes.add(class, leg.parts(region, target));
@@ -160,14 +167,14 @@ impl<'a> Learner<'a> {
 }
 
 /// Short forms of the conditions under which a formula holds and fails, and a small input for which it fails.
-pub fn summarise(system: &System, [holds, fails]: [Term; 2], solver: &mut Solver) -> ([Term; 2], Option<Vec<Int>>) {
+pub fn summarise(system: &System, [holds, fails]: [Term; 2], solver: &mut Solver) -> Claim {
     let inputs: Vec<Term> = system.inputs.iter().map(|input| input.term).collect();
     let counterexample = match solver.solve_small(&[fails], &inputs) {
         Answer::Sat(model) => Some(system.state(System::ENTRY, &model).values[..inputs.len()].to_vec()),
         Answer::Unsat | Answer::Unknown => None,
     };
     let (everything, nothing) = (Term::bool(true), Term::bool(false));
-    let conditions = if solver.refutes(&[!holds]) {
+    let [holds, fails] = if solver.refutes(&[!holds]) {
         [everything, nothing]
     } else if solver.refutes(&[!fails]) {
         [nothing, everything]
@@ -179,5 +186,5 @@ pub fn summarise(system: &System, [holds, fails]: [Term; 2], solver: &mut Solver
         let loses = !solver.refutes(&[!simple.0, !simple.1]) && solver.refutes(&[!holds, !fails]);
         if loses { [holds, fails] } else { simple.into() }
     };
-    (conditions, counterexample)
+    Claim { holds, fails, counterexample }
 }

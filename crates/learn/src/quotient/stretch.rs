@@ -34,7 +34,8 @@ impl Backoff {
 
 /// Whether the exact pre-images of the legs are likely to be one case of very many.
 pub fn is_irregular(stretch: &[Leg]) -> bool {
-    let repeats = |(index, leg): (usize, &Leg)| stretch[..index].iter().any(|earlier| earlier.way() == leg.way());
+    let repeats =
+        |(index, leg): (usize, &Leg)| stretch[..index].iter().any(|earlier| earlier.way() == leg.way());
     stretch.iter().any(Leg::is_special) || stretch.iter().enumerate().any(repeats)
 }
 
@@ -68,7 +69,9 @@ impl Learner<'_> {
         for (id, showing) in self.showing(labels).into_iter().enumerate() {
             known.terminating[id] = !showing | !system.locations[id].continues();
         }
-        let Some(parts) = self.piece(&stretch[stretch.len() / 2..], &known, Fate::Diverges) else { return false };
+        let Some(parts) = self.piece(&stretch[stretch.len() / 2..], &known, Fate::Diverges) else {
+            return false;
+        };
         let class = self.classes.repeating(vec![labels.clone()]);
         self.classes.add(class, parts);
         true
@@ -92,12 +95,15 @@ impl Learner<'_> {
             .collect();
         let (atoms, scale) = (self.study.atoms(), self.study.scale());
         let context = &mut self.study.context;
-        let grown = [Tier::Guards, Tier::Paths, Tier::Rich].into_iter().filter(|_| !steps.is_empty()).find_map(|tier| {
-            let candidates = Candidates::new(context, tier, &atoms, known, &steps);
-            context.within(ATTEMPT_WORK * scale, |context| {
-                Piece::grow(context, known, candidates, Splits::new(), fate, &steps)
-            })
-        });
+        let grown = [Tier::Guards, Tier::Paths, Tier::Rich]
+            .into_iter()
+            .filter(|_| !steps.is_empty())
+            .find_map(|tier| {
+                let candidates = Candidates::new(context, tier, &atoms, known, &steps);
+                context.within(ATTEMPT_WORK * scale, |context| {
+                    Piece::grow(context, known, candidates, Splits::new(), fate, &steps)
+                })
+            });
         self.backoffs[backoff].record(grown.is_some());
         let mut piece = grown?;
         context.within(WIDENING_WORK * scale, |context| piece.widen(context));

@@ -30,7 +30,8 @@ impl Learner<'_> {
             }
             self.require_observed(state.location)?;
             let stretch = legs.iter().rev().take(LONG_STRETCH + 1);
-            let stretch = stretch.take_while(|leg| Some(&leg.labels) == legs.last().map(|last| &last.labels)).count();
+            let stretch =
+                stretch.take_while(|leg| Some(&leg.labels) == legs.last().map(|last| &last.labels)).count();
             if stretch == LONG_STRETCH && self.generalise_endless(&legs[legs.len() - stretch..]) {
                 continue;
             }
@@ -39,7 +40,8 @@ impl Learner<'_> {
             }
             let key = self.key(&state);
             // Legs that were folded into rounds have left their numbers behind.
-            let earlier = seen.get(&key).filter(|at| legs.get(**at).is_some_and(|leg| self.key(&leg.start) == key));
+            let earlier =
+                seen.get(&key).filter(|at| legs.get(**at).is_some_and(|leg| self.key(&leg.start) == key));
             if let Some(&earlier) = earlier {
                 let turn = legs.split_off(earlier);
                 let closed = self.closed_region(&turn, true).unwrap_or_else(|| self.point(&state));
@@ -130,7 +132,8 @@ impl Learner<'_> {
 /// The length of the shortest turn that the run has just made twice.
 fn last_turn(legs: &[Leg]) -> Option<usize> {
     let ways = || legs.iter().rev().map(Leg::way);
-    let returns = |length: &usize| legs[legs.len() - length].start.location == legs[legs.len() - 1].end.location;
+    let returns =
+        |length: &usize| legs[legs.len() - length].start.location == legs[legs.len() - 1].end.location;
     (1..=LONGEST_TURN.min(legs.len() / 2))
         .filter(returns)
         .find(|length| ways().take(*length).eq(ways().skip(*length).take(*length)))

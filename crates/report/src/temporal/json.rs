@@ -1,23 +1,16 @@
 //! The answers for scripts.
 
-use haltiff_cert::{ClassId, Partition, Verdict};
+use haltiff_cert::{ClassId, Partition};
 use serde_json::{Map, Value, json};
 
 use super::{Answers, Row};
-use crate::json::{FORMAT, input};
-
-fn word(verdict: Verdict) -> &'static str {
-    match verdict {
-        Verdict::True => "true",
-        Verdict::False => "false",
-        Verdict::Unknown => "unknown",
-    }
-}
+use crate::json::{FORMAT, input, verdict};
 
 impl Answers {
     pub fn json(&self) -> Value {
         let successors = self.quotient().map(|quotient| &quotient.bisimulation().partition.successors);
-        let classes = successors.into_iter().flatten().enumerate().filter(|(class, _)| *class != Partition::END);
+        let classes =
+            successors.into_iter().flatten().enumerate().filter(|(class, _)| *class != Partition::END);
         let class = |(class, successor): (ClassId, &ClassId)| {
             let labels = self.labels(class).into_iter().map(|(condition, value)| (condition, json!(value)));
             let successor = (*successor != Partition::END).then_some(successor);
@@ -25,7 +18,7 @@ impl Answers {
         };
         json!({
             "format": FORMAT,
-            "verdict": word(self.verdict()),
+            "verdict": verdict(self.verdict()),
             "results": Vec::from_iter(self.rows().map(|row| self.result(row))),
             "inputs": Vec::from_iter(self.inputs().0.iter().map(input)),
             "strong": self.specification.is_strong(),
@@ -44,7 +37,7 @@ impl Answers {
         });
         json!({
             "formula": row.formula,
-            "verdict": word(row.verdict()),
+            "verdict": verdict(row.verdict()),
             "reason": self.reason(row.verdict()),
             "precondition": {"exact": whole && row.is_exact(), "holds": holds, "fails": fails},
             "counterexample": counterexample,

@@ -1,8 +1,10 @@
 //! The answers to temporal formulas, in every format.
 
 mod json;
+mod page;
 mod text;
 
+use haltiff_cert::file::{Provenance, Statement, TemporalDocument};
 use haltiff_cert::{ClassId, Quotient, Verdict};
 use haltiff_ir::{Assumption, Input, Int, Term};
 use haltiff_ltl::{Answer, Specification};
@@ -10,6 +12,7 @@ use haltiff_ltl::{Answer, Specification};
 use crate::Outcome;
 use crate::outcome::one_line;
 use crate::precondition::Inputs;
+use crate::script::script;
 
 /// What a run of `haltiff ltl` has found.
 #[derive(Debug, Clone)]
@@ -33,6 +36,25 @@ impl Answers {
     pub fn verdict(&self) -> Verdict {
         let some = |verdict: &Verdict| self.rows().any(|row| row.verdict() == *verdict);
         [Verdict::False, Verdict::Unknown].into_iter().find(some).unwrap_or(Verdict::True)
+    }
+
+    /// The proof obligations as SMT-LIB, if there is a quotient.
+    pub fn smtlib(&self) -> Option<String> {
+        let (quotient, answers) = self.checked.as_ref()?;
+        let obligations = quotient.obligations().iter().chain(answers.iter().flat_map(Answer::obligations));
+        Some(script(quotient.system(), obligations))
+    }
+
+    pub fn certificate(&self, options: Provenance) -> Option<TemporalDocument> {
+        let (quotient, answers) = self.checked.as_ref()?;
+        let statements = self.specification.texts().iter().zip(answers).map(|(formula, answer)| Statement {
+            formula,
+            verdict: answer.verdict(),
+            exact: answer.is_exact(),
+            claim: answer.claim(),
+        });
+        let (statements, conditions) = (Vec::from_iter(statements), self.specification.conditions());
+        Some(TemporalDocument::of(quotient, conditions, &statements, self.run.file_name(), options))
     }
 
     fn rows(&self) -> impl Iterator<Item = Row<'_>> {

@@ -43,7 +43,9 @@ impl Answers {
     pub(super) fn remarks(&self) -> Findings {
         let observed = self.quotient().map(|quotient| quotient.system().locations[System::ENTRY].continues());
         let unobserved = observed.map(|observed| tidied(!observed)).filter(|inputs| !inputs.is_false());
-        let vacuous = |inputs| format!("{}  (no loop head is reached, so no formula fails)", self.inputs().readable(inputs));
+        let vacuous = |inputs| {
+            format!("{}  (no loop head is reached, so no formula fails)", self.inputs().readable(inputs))
+        };
         let assumptions = self.assumptions().iter().map(|assumption| ("assuming", assumption.to_string()));
         unobserved.map(|inputs| ("skipping", vacuous(inputs))).into_iter().chain(assumptions).collect()
     }
