@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use haltiff_c::graph::Program;
 use haltiff_c::{Detail, Error, Options, Source};
-use haltiff_cert::{Claim, Quotient, Rejection, Verdict, check_quotient, indeterminacy};
+use haltiff_cert::{Quotient, Rejection, Verdict, check_quotient, indeterminacy};
 use haltiff_ir::System;
 use haltiff_learn::quotient::{Learner, Pause, summarise};
 use haltiff_ltl::{Answer, FormulaError, Specification, exact_inputs};
