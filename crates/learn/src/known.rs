@@ -36,16 +36,17 @@ impl Part {
 }
 
 impl Known {
+    /// Only the ended states.
+    pub fn empty(system: &System) -> Self {
+        let diverging = vec![Term::bool(false); system.locations.len()];
+        let mut terminating = diverging.clone();
+        terminating[System::END] = Term::bool(true);
+        Self { terminating, diverging, lists: vec![Vec::new(); system.locations.len()], pieces: 0 }
+    }
+
     /// The first piece: the states whose next step surely ends the run.
     pub fn new(system: &System) -> Self {
-        let nothing = vec![Term::bool(false); system.locations.len()];
-        let mut known = Self {
-            terminating: nothing.clone(),
-            diverging: nothing,
-            lists: vec![Vec::new(); system.locations.len()],
-            pieces: 0,
-        };
-        known.terminating[System::END] = Term::bool(true);
+        let mut known = Self::empty(system);
         let certain =
             |part: &Term| !part.mentions(Role::Choice) && !part.mentions(Role::Havoc) && part.size() < 200;
         let running = system

@@ -3,12 +3,13 @@
 use std::cell::{OnceCell, RefCell};
 use std::time::{Duration, Instant};
 
-use haltiff_cert::{Certificate, Run, Verdict, check};
+use haltiff_cert::{Certificate, Proof, Run, Verdict, check};
 use haltiff_ir::{System, Term};
 use haltiff_smt::{Effort, Solver, Stop};
 
 use crate::conclude::{Polish, conclude};
 use crate::context::Context;
+use crate::known::Known;
 use crate::region::{Splits, Tier};
 use crate::runs::Search;
 use crate::study::{Goal, Study};
@@ -20,6 +21,10 @@ const GRACE: Duration = Duration::from_millis(300);
 const GROWTH: u64 = 4;
 /// The machine's instructions to one unit of work.
 const FUEL_PER_UNIT: u64 = 20;
+/// A large program has longer rounds, so each search gets this much more for each step of its scale.
+const FUEL_PER_SCALE: u64 = 50_000;
+const FUEL_BETWEEN_STOPS: u64 = 2_000_000;
+const SHARPENING_WORK: u64 = 150_000;
 
 /// The systems that stand for the program, from small to precise.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -34,10 +39,17 @@ enum View {
 #[derive(Clone, Copy)]
 enum Action {
     Learn(fn(&mut Study)),
-    /// Searches concrete runs. Ranks explain more than a replay does, so the first search is for lassos only.
-    Run {
-        only_lassos: bool,
-    },
+    Run(Reach),
+}
+
+/// How far a search of concrete runs goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reach {
+    /// Ranks explain more than a replay does, so runs that all end are no verdict yet.
+    Lassos,
+    Once,
+    /// Takes another turn in each pass.
+    Persistent,
 }
 
 #[derive(Clone, Copy)]
@@ -46,8 +58,9 @@ struct Method {
     action: Action,
 }
 
-const LASSOS: Method = Method { name: "concrete runs", action: Action::Run { only_lassos: true } };
-const RUNS: Method = Method { name: "concrete runs", action: Action::Run { only_lassos: false } };
+const LASSOS: Method = Method { name: "concrete runs", action: Action::Run(Reach::Lassos) };
+const SHORT_RUNS: Method = Method { name: "concrete runs", action: Action::Run(Reach::Once) };
+const LONG_RUNS: Method = Method { name: "concrete runs", action: Action::Run(Reach::Persistent) };
 const RANKS: Method = Method { name: "ranks", action: Action::Learn(whole::ranks_alone) };
 const GUARDS: Method = Method {
     name: "ranks and invariants from guards",
@@ -71,13 +84,13 @@ const AUTO: &[Turn] = &[
     (LASSOS, View::Coarse, 1),
     (RANKS, View::Coarse, 400),
     (GUARDS, View::Coarse, 200),
-    (RUNS, View::Coarse, 10),
+    (SHORT_RUNS, View::Coarse, 10),
     (INVARIANTS, View::Coarse, 300),
     (RANKS, View::Summarised, 200),
     (INVARIANTS, View::Summarised, 300),
     (POLYNOMIALS, View::Coarse, 500),
     (TRACE, View::Coarse, 500),
-    (RUNS, View::Coarse, 500),
+    (LONG_RUNS, View::Coarse, 500),
     (RANKS, View::Fine, 200),
     (GUARDS, View::Fine, 200),
     (INVARIANTS, View::Fine, 400),
@@ -177,11 +190,12 @@ impl<'a> Session<'a> {
                 }
                 unfinished.extend(wants_more.then_some((method, view, work.saturating_mul(GROWTH))));
             }
-            turns = unfinished;
+            // More work will not explain what is not modelled.
+            turns = if self.unmodelled().is_some() { Vec::new() } else { unfinished };
         }
         if self
             .publish("trace", View::Coarse, Polish::Full)
-            .is_some_and(|verdict| verdict != Verdict::Unknown)
+            .is_some_and(|proof| proof.verdict() != Verdict::Unknown)
         {
             Ending::Decided
         } else if self.settings.stop.is_due() {
@@ -201,61 +215,68 @@ impl<'a> Session<'a> {
                 method(study);
                 (study.has_met(Goal::Verdict), study.context.exhausted())
             }
-            Action::Run { only_lassos } => {
+            Action::Run(reach) => {
+                let only_lassos = reach == Reach::Lassos;
                 let search = self.search.get_or_insert_with(|| Search::new(self.problem.executable));
                 if self.run.is_none() && !only_lassos {
                     study.context.allow(work.max(100_000));
                     steer::suggest(study, search, self.steered);
                     self.steered += 1;
                 }
-                let mut fuel = work
-                    .saturating_mul(FUEL_PER_UNIT * study.scale().min(20))
-                    .min(work.saturating_mul(FUEL_PER_UNIT) + 1_000_000);
+                let mut fuel = work.saturating_mul(FUEL_PER_UNIT) + FUEL_PER_SCALE * (study.scale() - 1);
                 while self.run.is_none() && fuel > 0 && !search.is_exhausted() && !self.settings.stop.is_due()
                 {
-                    let slice = fuel.min(2_000_000);
+                    let slice = fuel.min(FUEL_BETWEEN_STOPS);
                     fuel -= slice;
                     self.run = search.run(slice);
                 }
                 let decided = self.run.as_ref().is_some_and(|run| !only_lassos || *run != Run::Ends);
-                (
-                    decided,
-                    !only_lassos
-                        && self.run.is_none()
-                        && !search.is_exhausted()
-                        && work > 100_000
-                        && work % 500_000 == 0,
-                )
+                (decided, reach == Reach::Persistent && self.run.is_none() && !search.is_exhausted())
             }
         }
     }
 
-    /// Reports the verdict, and then makes the precondition of a FALSE exact.
+    /// Reports the verdict, if the checker accepts it, and then improves on the answer.
     fn finish(&mut self, method: &'static str, view: View) -> bool {
-        let refines = !self.settings.refine.is_zero();
-        let verdict = self.publish(method, view, Polish::None);
-        if verdict == Some(Verdict::False) && refines {
-            let stop = Instant::now()
-                .checked_add(self.settings.refine)
-                .map_or(self.settings.stop.clone(), |end| self.settings.stop.or_at(end));
-            let mut best = view;
-            for view in [view, View::Summarised, View::Fine] {
-                let Some(study) = (!stop.is_due()).then(|| self.study(view)).flatten() else { continue };
-                (study.context.solver.stop, study.context.solver.effort) = (stop.clone(), Effort::GUESS);
-                study.context.allow(u64::MAX);
-                trace::learn(study, Goal::Exact);
-                if study.has_met(Goal::Exact) {
-                    best = view;
-                    break;
-                }
-            }
-            self.publish(method, best, Polish::Full);
+        let Some(proof) = self.publish(method, view, Polish::None) else { return false };
+        let deadline = Instant::now().checked_add(self.settings.refine);
+        let stop = deadline.map_or(self.settings.stop.clone(), |deadline| self.settings.stop.or_at(deadline));
+        match proof.verdict() {
+            Verdict::Unknown => return false,
+            _ if self.settings.refine.is_zero() => {}
+            Verdict::False if proof.is_exact() && proof.system().inputs.is_empty() => {}
+            Verdict::False => self.refine(method, view, &stop),
+            Verdict::True if proof.assumptions().is_empty() || proof.certificate().run.is_some() => {}
+            Verdict::True => self.sharpen(method, view, &stop),
         }
-        verdict.is_some_and(|verdict| verdict != Verdict::Unknown)
+        true
+    }
+
+    /// Decides the remaining inputs.
+    fn refine(&mut self, method: &'static str, first: View, stop: &Stop) {
+        let exact = [first, View::Summarised, View::Fine].into_iter().find(|view| {
+            let Some(study) = (!stop.is_due()).then(|| self.study(*view)).flatten() else { return false };
+            (study.context.solver.stop, study.context.solver.effort) = (stop.clone(), Effort::GUESS);
+            study.context.allow(u64::MAX);
+            trace::learn(study, Goal::Exact);
+            study.has_met(Goal::Exact)
+        });
+        self.publish(method, exact.unwrap_or(first), Polish::Full);
+    }
+
+    /// Proves termination again for the reachable states only: the others may be what needs the assumptions.
+    fn sharpen(&mut self, method: &'static str, view: View, stop: &Stop) {
+        let Some(study) = self.study(view).filter(|study| study.fitted.is_none()) else { return };
+        (study.context.solver.stop, study.context.solver.effort) = (stop.clone(), Effort::GUESS);
+        study.context.allow(SHARPENING_WORK);
+        (study.known, study.sampled) = (Known::empty(study.context.system), Vec::new());
+        if whole::with_invariant(study, Tier::Rich, Splits::new(), None) {
+            self.publish(method, view, Polish::None);
+        }
     }
 
     /// Has the checker look at what is known, and reports it if it passes.
-    fn publish(&mut self, method: &'static str, view: View, polish: Polish) -> Option<Verdict> {
+    fn publish(&mut self, method: &'static str, view: View, polish: Polish) -> Option<Proof> {
         let subject = self.subjects[view as usize].get()?.as_ref()?;
         let (rounds, others) = self.studies.iter().flatten().fold((0, 0), |(rounds, queries), study| {
             (rounds + study.rounds, queries + study.context.solver.queries())
@@ -274,16 +295,16 @@ impl<'a> Session<'a> {
         let system = subject.finer.as_ref().unwrap_or(self.problem.system);
         match check(system, self.problem.executable, certificate, &mut study.context.solver) {
             Ok(proof) => {
-                let (verdict, solver_queries) =
-                    (proof.verdict(), others + study.context.solver.queries() - before);
-                (self.report)(Progress::Found(Box::new(Finding {
-                    proof,
+                let solver_queries = others + study.context.solver.queries() - before;
+                let finding = Finding {
+                    proof: proof.clone(),
                     fine: view == View::Fine,
                     method,
                     rounds,
                     solver_queries,
-                })));
-                Some(verdict)
+                };
+                (self.report)(Progress::Found(Box::new(finding)));
+                Some(proof)
             }
             Err(rejection) => {
                 (self.notes)(format!("the checker rejects the certificate: {rejection}"));
@@ -315,22 +336,27 @@ impl<'a> Session<'a> {
         })
     }
 
-    fn obstacle(&mut self) -> String {
-        let Some(study) = self.study(View::Coarse) else { return String::new() };
-        let locations = &study.context.system.locations;
+    /// The first construct that is not modelled and that may be reached.
+    fn unmodelled(&mut self) -> Option<String> {
+        let locations = &self.study(View::Coarse)?.context.system.locations;
         let targets =
             locations.iter().flat_map(|location| &location.edges).map(|edge| &locations[edge.target]);
-        match targets.filter_map(|target| Some((target.position.line, target.unmodelled()?))).min() {
-            Some((line, construct)) => format!("not modelled: {construct} at line {line}"),
-            None => {
-                let open = (0..locations.len())
-                    .rev()
-                    .find(|at| study.context.is_cyclic(*at) && !study.known.terminating[*at].is_true());
-                format!(
-                    "no proof found{}",
-                    open.map_or(String::new(), |at| format!(" {}", study.context.system.describe(at)))
-                )
-            }
+        let (line, construct) =
+            targets.filter_map(|target| Some((target.position.line, target.unmodelled()?))).min()?;
+        Some(format!("not modelled: {construct} at line {line}"))
+    }
+
+    fn obstacle(&mut self) -> String {
+        if let Some(construct) = self.unmodelled() {
+            return construct;
         }
+        if self.settings.learner == Learner::Smt {
+            return "the smt learner takes only a few loops over integers, without choices".to_owned();
+        }
+        let open = self.study(View::Coarse).and_then(|Study { context, known, .. }| {
+            let is_open = |at: &usize| context.is_cyclic(*at) && !known.terminating[*at].is_true();
+            Some(context.system.describe((0..context.system.locations.len()).rfind(is_open)?))
+        });
+        open.map_or("no proof found".to_owned(), |place| format!("no proof found {place}"))
     }
 }

@@ -7,7 +7,7 @@ use super::place::Place;
 use super::value::{NOTHING, convert, zero};
 use super::{Builder, scalar};
 use crate::graph::{Action, Callee, Comparison, DrawOrigin, Exit, Expr, Operator, Region, Scalar};
-use crate::library::{self, Behaviour, MemoryFunction, NONDET};
+use crate::library::{self, Behaviour, MemoryFunction};
 use crate::tree::Routine;
 use crate::types::{Shape, Type, Types};
 
@@ -23,7 +23,7 @@ impl<'a> Builder<'a> {
     ) -> Option<Expr> {
         let name = &routine.name;
         match library::behaviour(routine) {
-            Behaviour::Nondet => return self.nondet(name, ty, at, closing),
+            Behaviour::Nondet => return self.nondet(ty, at, closing),
             Behaviour::Memory(function) => return self.memory_call(function, &arguments, ty, at),
             Behaviour::Pure => return Some(self.external(name, Vec::new(), ty, at)),
             Behaviour::Prints(format) if self.only_prints(&arguments, format) => {
@@ -69,7 +69,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn nondet(&mut self, function: &str, ty: &Type, at: Position, closing: Position) -> Option<Expr> {
+    fn nondet(&mut self, ty: &Type, at: Position, closing: Position) -> Option<Expr> {
         if ty.is_void() {
             return Some(NOTHING);
         }
