@@ -136,7 +136,12 @@ impl<'a> Builder<'a> {
             Kind::Deref(pointer) => Place::Memory(self.value(pointer)),
             Kind::Member { record, offset, bits } => self.place(record).part(*offset, *bits),
             Kind::Literal(id, parts) => {
-                self.define(*id, Some(parts), false);
+                // The values may come from the literal's own earlier evaluation.
+                self.check_order(parts.iter().map(|part| &part.value), place.at);
+                let values: Vec<_> = parts.iter().map(|part| self.independent_value(&part.value)).collect();
+                self.declare(*id, place.at);
+                self.zero_gaps(*id, parts);
+                parts.iter().zip(values).for_each(|(part, value)| self.store_part(*id, part, value));
                 self.home(*id)
             }
             // A function, or an aggregate that is no lvalue.
@@ -197,7 +202,15 @@ impl<'a> Builder<'a> {
         if parts.is_none() || reads_itself || !self.is_register(id) {
             self.declare(id, object.at);
         }
-        let Some(parts) = parts else { return };
+        if let Some(parts) = parts {
+            let is_zeroed = self.zero_gaps(id, parts);
+            self.initialize(id, parts, is_zeroed);
+        }
+    }
+
+    /// Zeroes the object unless the parts cover it, and tells whether it did.
+    fn zero_gaps(&mut self, id: ObjectId, parts: &[Part]) -> bool {
+        let object = self.unit.object(id);
         let size = |ty| self.unit.types.size(ty).unwrap_or(0);
         let covered: u64 =
             parts.iter().filter(|part| part.bits.is_none()).map(|part| size(&part.value.ty)).sum();
@@ -212,7 +225,7 @@ impl<'a> Builder<'a> {
             }
             _ => {}
         }
-        self.initialize(id, parts, has_gaps);
+        has_gaps
     }
 
     pub(super) fn initialize(&mut self, id: ObjectId, parts: &'a [Part], is_zeroed: bool) {
@@ -224,8 +237,12 @@ impl<'a> Builder<'a> {
             .filter(|part| !is_zeroed || part.value.constant().is_none_or(|value| !value.is_zero()))
         {
             let value = self.value_for(receiver, &part.value);
-            let place = self.home(id).part(part.offset, part.bits);
-            self.store(place, value, &part.value.ty, object.at);
+            self.store_part(id, part, value);
         }
+    }
+
+    fn store_part(&mut self, id: ObjectId, part: &Part, value: Expr) {
+        let place = self.home(id).part(part.offset, part.bits);
+        self.store(place, value, &part.value.ty, self.unit.object(id).at);
     }
 }

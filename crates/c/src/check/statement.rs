@@ -1,7 +1,7 @@
 //! Statements, reduced to labels and jumps.
 
 use std::collections::BTreeMap;
-use std::mem::replace;
+use std::mem::{replace, take};
 
 use haltiff_ir::{Int, Position};
 use lang_c::ast::{self, AsmStatement, BlockItem, Expression, ForInitializer, Label};
@@ -304,19 +304,16 @@ impl Checker<'_> {
             )) => (before, Some(last)),
             _ => (&items[..], None),
         };
-        let context = &mut self.context;
-        let saved = (
-            std::mem::take(&mut context.statements),
-            context.switch.take(),
-            replace(&mut context.constant, false),
-        );
+        let (before, switch) = (take(&mut self.context.statements), self.context.switch.take());
+        let (lengths, constant) = (take(&mut self.lengths), take(&mut self.context.constant));
         let scope = self.new_scope();
         let value = self.scoped(|checker| {
             checker.block_items(items)?;
             last.map(|last| checker.value(last).map(Box::new)).transpose()
         });
-        let statements = replace(&mut self.context.statements, saved.0);
-        (self.context.scope, self.context.switch, self.context.constant) = (Some(outer), saved.1, saved.2);
+        let statements = replace(&mut self.context.statements, before);
+        (self.context.scope, self.context.switch) = (Some(outer), switch);
+        (self.lengths, self.context.constant) = (lengths, constant);
         let value = value?;
         let ty = value.as_ref().map_or_else(Type::void, |value| value.ty.clone());
         Ok(Expr::new(Kind::Block { scope, statements, value }, ty, at))

@@ -165,7 +165,10 @@ fn first_error<T>(messages: &str) -> Outcome<T> {
         before.split_once("<stdin>:").map_or("", |(_, place)| place).split([':', ',']).map(str::parse);
     let mut next = |default| numbers.next().and_then(Result::ok).unwrap_or(default);
     let at = Position { line: next(0), column: next(1) };
-    let cause = after.lines().next().unwrap_or_default();
+    let mut cause = after.lines().next().unwrap_or_default().to_owned();
+    if cause.split_once(": No such file").is_some_and(|(header, _)| !header.contains('.')) {
+        cause += " (this looks like a C++ header, and only C is read)";
+    }
     let place = before.lines().last().unwrap_or_default().trim_end_matches("fatal ");
-    refused(at, if place.starts_with("<stdin>") { cause.to_owned() } else { format!("{place}{cause}") })
+    refused(at, if place.starts_with("<stdin>") { cause } else { format!("{place}{cause}") })
 }

@@ -90,26 +90,25 @@ impl<'a> Syntax<'a> {
     }
 
     fn fault(&self, index: usize, error: &SyntaxError) -> Fault {
-        // The parser gets to the end of a word before it finds the word wrong.
         let Some(token) = self.tokens.get(index) else {
             let at = self.tokens.last().map(|token| token.at).unwrap_or_default();
-            return Fault {
-                kind: FaultKind::Invalid,
-                at,
-                cause: "syntax error: unexpected end of input".to_owned(),
-            };
+            return Fault { kind: FaultKind::Invalid, at, cause: "syntax error: unexpected end of input".to_owned() };
         };
+        let is_name = |token: &Token| token.kind == TokenKind::Word && !is_keyword(token.text);
         let expected = [";", ")", "]"].into_iter().find(|closer| error.expected.contains(closer));
-        let cause = match expected {
+        let (at, cause) = match (&self.tokens[..index], expected) {
             _ if looks_like_cpp(&self.tokens[index.saturating_sub(3)..self.tokens.len().min(index + 3)]) => {
-                "syntax error: this looks like C++, and only C is read".to_owned()
+                (token.at, "syntax error: this looks like C++, and only C is read".to_owned())
             }
-            Some(closer) if !error.expected.contains("~") => {
-                format!("syntax error: expected `{closer}` before `{}`", token.text)
+            (before @ [.., name], _) if is_name(name) && is_name(token) && may_begin_declaration(&before[..index - 1]) => {
+                (name.at, format!("`{}` is no type", name.text))
             }
-            _ => format!("syntax error: unexpected `{}`", token.text),
+            (_, Some(closer)) if !error.expected.contains("~") => {
+                (token.at, format!("syntax error: expected `{closer}` before `{}`", token.text))
+            }
+            _ => (token.at, format!("syntax error: unexpected `{}`", token.text)),
         };
-        Fault { kind: FaultKind::Invalid, at: token.at, cause }
+        Fault { kind: FaultKind::Invalid, at, cause }
     }
 
     /// Empties the function body that holds the token at `index`, if there is one.
@@ -138,6 +137,17 @@ impl<'a> Syntax<'a> {
         }
         false
     }
+}
+
+fn is_keyword(word: &str) -> bool {
+    const KEYWORDS: &str = "asm auto break case char const continue default do double else enum extern float for \
+        goto if inline int long register restrict return short signed sizeof static struct switch typedef typeof \
+        union unsigned void volatile while";
+    word.starts_with('_') || KEYWORDS.split(' ').any(|keyword| keyword == word)
+}
+
+fn may_begin_declaration(before: &[Token<'_>]) -> bool {
+    before.last().is_none_or(|last| matches!(last.text, ";" | "{" | "}" | "(" | "," | "static" | "extern" | "const"))
 }
 
 fn looks_like_cpp(tokens: &[Token<'_>]) -> bool {

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{OMITTED_OPERAND, closing};
+use super::{OMITTED_OPERAND, closing, is_keyword};
 use crate::source::{Token, TokenKind};
 
 /// The attributes that change a layout or a run. The others only guide warnings, optimisation and linking.
@@ -31,9 +31,6 @@ const MEANINGFUL_ATTRIBUTES: [&str; 20] = [
 
 const SPECIFIERS_WITHOUT_TYPE: [&str; 8] =
     ["static", "extern", "register", "auto", "const", "volatile", "inline", "typedef"];
-
-const TYPE_KEYWORDS: [&str; 11] =
-    ["void", "char", "short", "int", "long", "float", "double", "signed", "unsigned", "asm", "typeof"];
 
 pub fn rewrite<'a>(tokens: &[Token<'a>]) -> Vec<Token<'a>> {
     complete_statements(&place_attributes(tokens))
@@ -165,8 +162,7 @@ fn missing_int(tokens: &[Token<'_>], may_be_bare: bool, typedefs: &FxHashSet<&st
     let [name, next, ..] = &tokens[count..] else { return None };
     let is_name = || {
         name.kind == TokenKind::Word
-            && !name.text.starts_with('_')
-            && !TYPE_KEYWORDS.contains(&name.text)
+            && !is_keyword(name.text)
             && !typedefs.contains(name.text)
             && matches!(next.text, "(" | ";" | "," | "=" | "[")
     };
