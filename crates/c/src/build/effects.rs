@@ -36,8 +36,8 @@ impl Footprint {
         }
     }
 
-    fn overlaps(&self, other: &Self) -> bool {
-        (self.memory && other.memory)
+    fn overlaps(&self, other: &Self, may_alias: bool) -> bool {
+        (may_alias && self.memory && other.memory)
             || !self.objects.is_disjoint(&other.objects)
             || ((self.everything || other.everything) && !self.is_empty() && !other.is_empty())
     }
@@ -49,6 +49,7 @@ struct Effects {
     writes: Footprint,
     may_stop: bool,
     may_loop: bool,
+    calls: bool,
     /// Those whose own effects are not yet counted.
     callees: Vec<RoutineId>,
 }
@@ -59,11 +60,13 @@ impl Effects {
         self.writes.add(&other.writes);
         self.may_stop |= other.may_stop;
         self.may_loop |= other.may_loop;
+        self.calls |= other.calls;
     }
 
     fn disturbs(&self, other: &Self) -> bool {
-        self.writes.overlaps(&other.reads)
-            || self.writes.overlaps(&other.writes)
+        // Without a call between them, accesses that alias are undefined rather than unordered.
+        let may_alias = self.calls || other.calls;
+        [&other.reads, &other.writes].iter().any(|touched| self.writes.overlaps(touched, may_alias))
             || (self.may_stop && other.may_loop)
     }
 
@@ -102,6 +105,7 @@ impl Effects {
     }
 
     fn call(&mut self, unit: &Unit, callee: Option<RoutineId>) {
+        self.calls = true;
         let Some(id) = callee else {
             (self.writes.everything, self.may_stop, self.may_loop) = (true, true, true);
             return;

@@ -166,7 +166,8 @@ impl<'a> Builder<'a> {
             text.split('%').skip(1).any(|rest| rest.trim_start_matches(is_option).starts_with('n'))
         };
         let text = arguments.get(format).and_then(|format| self.unit.literal_text(format.source?));
-        arguments.len() <= format + 1 || text.is_some_and(|text| !counts(text))
+        let is_pointer = |argument: &Argument| scalar(argument.ty) == Scalar::Pointer;
+        !arguments.iter().skip(format + 1).any(is_pointer) || text.is_some_and(|text| !counts(text))
     }
 
     fn external(&mut self, name: &str, mut writes: Vec<Expr>, ty: &Type, at: Position) -> Expr {

@@ -33,9 +33,10 @@ fn may_be_predefined(word: &str) -> bool {
     let Some(name) = word.strip_prefix("__") else { return word == "_LP64" || word == "_ILP32" };
     let begins = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
     let capitals = !name.contains(|c: char| c.is_ascii_lowercase());
+    // Preprocessed headers are full of modes such as `__SI__`.
     begins(&["x86_64", "amd64", "i386", "linux", "unix", "gnu_linux"])
         || (capitals && begins(&["ATOMIC_", "GCC_", "GNUC", "INT", "UINT"]))
-        || (capitals && name.ends_with("__") && !name.ends_with("FUNCTION__"))
+        || (capitals && name.len() > "SI__".len() && name.ends_with("__") && !name.ends_with("FUNCTION__"))
 }
 
 pub struct Compiler<'a> {

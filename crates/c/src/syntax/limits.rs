@@ -1,5 +1,6 @@
 //! Rejects stray tokens, unbalanced brackets, and nesting that would exhaust the stack or the parser.
 
+use super::typedefs::Typedefs;
 use crate::error::{Outcome, invalid, refused};
 use crate::source::{Token, TokenKind};
 
@@ -9,6 +10,7 @@ const MOST_BRACKETS: usize = 5_000;
 const MOST_DEPTH: usize = 20_000;
 /// The parser reads a type name several times, so its time is exponential in their nesting.
 const MOST_TYPES: usize = 8;
+const MOST_RECORDS: usize = 63;
 /// The parser copies an expression once for each parenthesis around it.
 const MOST_COPIES: usize = 2_000_000;
 const COPIES_PER_TOKEN: usize = 8;
@@ -20,6 +22,7 @@ struct Level {
     /// The counts of the levels around it, with its own bracket.
     parentheses: usize,
     types: usize,
+    records: usize,
     outer_depth: usize,
     /// The counts in its current statement and expression.
     statements: usize,
@@ -28,7 +31,7 @@ struct Level {
     deepest: usize,
 }
 
-pub fn check(tokens: &[Token<'_>]) -> Outcome<()> {
+pub fn check(tokens: &[Token<'_>], typedefs: &Typedefs<'_>) -> Outcome<()> {
     let (mut level, mut outer) = (Level::default(), Vec::new());
     let mut copies = 0;
     for (index, token) in tokens.iter().enumerate() {
@@ -40,7 +43,8 @@ pub fn check(tokens: &[Token<'_>]) -> Outcome<()> {
                 level = Level {
                     opening: index,
                     parentheses: level.parentheses + usize::from(token.text != "{"),
-                    types: level.types + usize::from(opens_type(tokens, index)),
+                    types: level.types + usize::from(opens_type(tokens, index, typedefs)),
+                    records: level.records + usize::from(opens_record(tokens, index)),
                     outer_depth: level.outer_depth + level.statements + level.operators,
                     ..Level::default()
                 };
@@ -73,7 +77,8 @@ pub fn check(tokens: &[Token<'_>]) -> Outcome<()> {
         let limits = [
             (level.parentheses, MOST_PARENTHESES, "parentheses"),
             (outer.len(), MOST_BRACKETS, "blocks"),
-            (level.types, MOST_TYPES, "types"),
+            (level.types, MOST_TYPES, "type names"),
+            (level.records, MOST_RECORDS, "structs and unions"),
             (level.outer_depth + level.deepest, MOST_DEPTH, "statements and operators"),
         ];
         if let Some((_, limit, what)) = limits.iter().find(|(count, limit, _)| count > limit) {
@@ -96,18 +101,20 @@ fn begins_statement(token: &Token<'_>) -> bool {
     token.kind == TokenKind::Word || token.text == "{"
 }
 
-/// Whether the bracket at `index` may begin a type name, a list of parameters or a list of members.
-fn opens_type(tokens: &[Token<'_>], index: usize) -> bool {
+/// Whether the bracket at `index` may begin a type name or a list of parameters.
+fn opens_type(tokens: &[Token<'_>], index: usize, typedefs: &Typedefs<'_>) -> bool {
     const TYPE_WORDS: [&str; 16] = [
         "void", "char", "short", "int", "long", "float", "double", "signed", "unsigned", "_Bool", "const",
         "volatile", "struct", "union", "enum", "_Atomic",
     ];
     let text = |offset: isize| tokens.get(index.wrapping_add_signed(offset)).map_or("", |token| token.text);
-    match text(0) {
-        "(" => TYPE_WORDS.contains(&text(1)) || text(-1).contains("typeof"),
-        "{" => [-1, -2].into_iter().any(|offset| matches!(text(offset), "struct" | "union")),
-        _ => false,
-    }
+    text(0) == "("
+        && (TYPE_WORDS.contains(&text(1)) || typedefs.contains(text(1)) || text(-1).contains("typeof"))
+}
+
+fn opens_record(tokens: &[Token<'_>], index: usize) -> bool {
+    tokens[index].text == "{"
+        && tokens[index.saturating_sub(2)..index].iter().any(|token| matches!(token.text, "struct" | "union"))
 }
 
 fn closer(opening: &str) -> &'static str {

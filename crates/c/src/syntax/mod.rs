@@ -6,6 +6,7 @@ pub mod literal;
 mod pragma;
 mod rewrite;
 mod spelling;
+mod typedefs;
 
 use haltiff_ir::Position;
 use lang_c::ast::TranslationUnit;
@@ -19,6 +20,8 @@ pub use spelling::{AUTO_TYPE, INT128, OMITTED_OPERAND, display_name};
 
 /// Each function that is set aside costs one more parse of the file.
 const MOST_UNPARSED_FUNCTIONS: usize = 50;
+
+const UNEXPECTED_END: &str = "syntax error: unexpected end of input";
 
 pub struct Syntax<'a> {
     pub unit: TranslationUnit,
@@ -34,8 +37,23 @@ pub struct Syntax<'a> {
 /// `compiles` tells whether the system's compiler accepts the program.
 pub fn parse<'a>(tokens: &[Token<'a>], compiles: &dyn Fn() -> bool) -> Outcome<Syntax<'a>> {
     let (tokens, obstacle) = pragma::apply(tokens);
-    limits::check(&tokens)?;
-    let tokens = rewrite::rewrite(&tokens);
+    let typedefs = typedefs::find(&tokens);
+    if let Err(fault) = limits::check(&tokens, &typedefs) {
+        // The parser may know of an earlier place where a bracket is missing.
+        let sound = &tokens[..tokens.iter().take_while(|token| token.at < fault.at).count()];
+        let is_earlier = |earlier: &Fault| earlier.cause != UNEXPECTED_END;
+        let earlier = (fault.kind == FaultKind::Invalid)
+            .then(|| parse_rewritten(rewrite::rewrite(sound, &typedefs), None, &|| false));
+        return Err(earlier.and_then(Result::err).filter(is_earlier).unwrap_or(fault));
+    }
+    parse_rewritten(rewrite::rewrite(&tokens, &typedefs), obstacle, compiles)
+}
+
+fn parse_rewritten<'a>(
+    tokens: Vec<Token<'a>>,
+    obstacle: Option<Obstacle>,
+    compiles: &dyn Fn() -> bool,
+) -> Outcome<Syntax<'a>> {
     let unit = TranslationUnit(Vec::new());
     let mut syntax = Syntax { unit, tokens, offsets: Vec::new(), unparsed: Vec::new(), obstacle };
     let config = Config { cpp_command: String::new(), cpp_options: Vec::new(), flavor: Flavor::GnuC11 };
@@ -92,7 +110,7 @@ impl<'a> Syntax<'a> {
     fn fault(&self, index: usize, error: &SyntaxError) -> Fault {
         let Some(token) = self.tokens.get(index) else {
             let at = self.tokens.last().map(|token| token.at).unwrap_or_default();
-            return Fault { kind: FaultKind::Invalid, at, cause: "syntax error: unexpected end of input".to_owned() };
+            return Fault { kind: FaultKind::Invalid, at, cause: UNEXPECTED_END.to_owned() };
         };
         let is_name = |token: &Token| token.kind == TokenKind::Word && !is_keyword(token.text);
         let expected = [";", ")", "]"].into_iter().find(|closer| error.expected.contains(closer));
@@ -100,7 +118,9 @@ impl<'a> Syntax<'a> {
             _ if looks_like_cpp(&self.tokens[index.saturating_sub(3)..self.tokens.len().min(index + 3)]) => {
                 (token.at, "syntax error: this looks like C++, and only C is read".to_owned())
             }
-            (before @ [.., name], _) if is_name(name) && is_name(token) && may_begin_declaration(&before[..index - 1]) => {
+            (before @ [.., name], _)
+                if is_name(name) && is_name(token) && may_begin_declaration(&before[..index - 1]) =>
+            {
                 (name.at, format!("`{}` is no type", name.text))
             }
             (_, Some(closer)) if !error.expected.contains("~") => {
@@ -147,7 +167,9 @@ fn is_keyword(word: &str) -> bool {
 }
 
 fn may_begin_declaration(before: &[Token<'_>]) -> bool {
-    before.last().is_none_or(|last| matches!(last.text, ";" | "{" | "}" | "(" | "," | "static" | "extern" | "const"))
+    before
+        .last()
+        .is_none_or(|last| matches!(last.text, ";" | "{" | "}" | "(" | "," | "static" | "extern" | "const"))
 }
 
 fn looks_like_cpp(tokens: &[Token<'_>]) -> bool {

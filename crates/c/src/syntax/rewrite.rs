@@ -1,7 +1,6 @@
 //! Rewrites C that gcc takes and the parser does not into C that means the same.
 
-use rustc_hash::FxHashSet;
-
+use super::typedefs::Typedefs;
 use super::{OMITTED_OPERAND, closing, is_keyword};
 use crate::source::{Token, TokenKind};
 
@@ -32,8 +31,8 @@ const MEANINGFUL_ATTRIBUTES: [&str; 20] = [
 const SPECIFIERS_WITHOUT_TYPE: [&str; 8] =
     ["static", "extern", "register", "auto", "const", "volatile", "inline", "typedef"];
 
-pub fn rewrite<'a>(tokens: &[Token<'a>]) -> Vec<Token<'a>> {
-    complete_statements(&place_attributes(tokens))
+pub fn rewrite<'a>(tokens: &[Token<'a>], typedefs: &Typedefs<'_>) -> Vec<Token<'a>> {
+    complete_statements(&place_attributes(tokens), typedefs)
 }
 
 fn synthetic<'a>(text: &'a str, place: &Token<'_>) -> Token<'a> {
@@ -94,8 +93,7 @@ fn keep_meaningful<'a>(mut attributes: &[Token<'a>], output: &mut Vec<Token<'a>>
 }
 
 /// Spells out implicit `int`, the middle of `?:`, and an empty statement after each label in a block.
-fn complete_statements<'a>(tokens: &[Token<'a>]) -> Vec<Token<'a>> {
-    let typedefs = possible_typedefs(tokens);
+fn complete_statements<'a>(tokens: &[Token<'a>], typedefs: &Typedefs<'_>) -> Vec<Token<'a>> {
     let mut output: Vec<Token> = Vec::with_capacity(tokens.len());
     // For each open bracket, whether it begins a block.
     let mut blocks: Vec<bool> = Vec::new();
@@ -108,7 +106,7 @@ fn complete_statements<'a>(tokens: &[Token<'a>]) -> Vec<Token<'a>> {
                 continue;
             }
             let may_be_bare = blocks.is_empty() && (previous == ";" || defines_function(&tokens[index..]));
-            implicit_int = missing_int(&tokens[index..], may_be_bare, &typedefs).map(|offset| index + offset);
+            implicit_int = missing_int(&tokens[index..], may_be_bare, typedefs).map(|offset| index + offset);
             label_end =
                 label_colon(&tokens[index..]).filter(|_| in_block).map(|offset| index + offset).or(label_end);
         }
@@ -133,22 +131,6 @@ fn complete_statements<'a>(tokens: &[Token<'a>]) -> Vec<Token<'a>> {
     output
 }
 
-/// Every name outside the braces of a `typedef`.
-fn possible_typedefs<'a>(tokens: &[Token<'a>]) -> FxHashSet<&'a str> {
-    let mut names = FxHashSet::default();
-    let mut in_typedef = vec![false];
-    for token in tokens {
-        match (token.text, in_typedef.last_mut()) {
-            ("{", _) => in_typedef.push(false),
-            ("}", _) => drop(in_typedef.pop()),
-            ("typedef" | ";", Some(inside)) => *inside = token.text == "typedef",
-            (name, Some(true)) => drop(names.insert(name)),
-            _ => {}
-        }
-    }
-    names
-}
-
 fn defines_function(tokens: &[Token<'_>]) -> bool {
     tokens.get(1).is_some_and(|next| next.text == "(")
         && tokens
@@ -157,7 +139,7 @@ fn defines_function(tokens: &[Token<'_>]) -> bool {
 }
 
 /// Where a declaration at the start of `tokens` lacks its `int`. A bare one has no specifier at all.
-fn missing_int(tokens: &[Token<'_>], may_be_bare: bool, typedefs: &FxHashSet<&str>) -> Option<usize> {
+fn missing_int(tokens: &[Token<'_>], may_be_bare: bool, typedefs: &Typedefs<'_>) -> Option<usize> {
     let count = tokens.iter().take_while(|token| SPECIFIERS_WITHOUT_TYPE.contains(&token.text)).count();
     let [name, next, ..] = &tokens[count..] else { return None };
     let is_name = || {

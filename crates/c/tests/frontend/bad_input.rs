@@ -45,7 +45,9 @@ fn errors_have_a_place_and_a_cause() {
     for (marked, wanted) in cases {
         let (before, text) = (marked.split('§').next().unwrap(), marked.replace('§', ""));
         let place = (before.split('\n').count(), before.rsplit('\n').next().unwrap().len() + 1);
-        let Error::Program { position, cause, line, .. } = refusal(&text) else { panic!("no place: {marked}") };
+        let Error::Program { position, cause, line, .. } = refusal(&text) else {
+            panic!("no place: {marked}")
+        };
         assert!(cause.contains(wanted), "{marked}: {cause}");
         assert_eq!((position.line as usize, position.column as usize), place, "{marked}: {cause}");
         assert_eq!(Some(&*line), text.lines().nth(place.0 - 1));
@@ -55,7 +57,10 @@ fn errors_have_a_place_and_a_cause() {
 #[test]
 fn a_message_shows_the_line_and_a_caret() {
     let message = refusal("int main() {\n  return é + 1;\n}").to_string();
-    assert!(message.ends_with("a b.c:2:10: error: `é` is not declared\n    2 |   return é + 1;\n      |          ^"));
+    assert!(
+        message
+            .ends_with("a b.c:2:10: error: `é` is not declared\n    2 |   return é + 1;\n      |          ^")
+    );
 }
 
 #[test]
@@ -76,21 +81,22 @@ fn what_is_no_program_is_refused_by_name() {
 }
 
 /// For each shape: what comes before and after the middle, and a depth that is accepted.
-const SHAPES: [(&str, &str, &str, usize); 14] = [
+const SHAPES: [(&str, &str, &str, usize); 15] = [
     ("(", "x", ")", 490),
     ("f(", "x", ")", 490),
     ("a[", "x", "]", 490),
     ("{", "x;", "}", 4_900),
     ("if (x) x++; else ", "x", "", 19_000),
     ("if (x) { x++; } else ", "x", "", 19_000),
-    ("while (x) ", "x", "", 19_000),
+    ("while (x) ", "x", "", 9_000),
     ("- ", "x", "", 19_000),
     ("x = ", "x", "", 19_000),
     ("x + ", "x", "", 19_000),
     ("x && ", "x", "", 19_000),
     ("x ? 1 : ", "x", "", 9_000),
     ("(int)", "x", "", 19_000),
-    ("sizeof(char[", "1", "])", 3),
+    ("sizeof(T[", "1", "])", 8),
+    ("struct {", "int x;", "} s;", 63),
 ];
 
 #[test]
@@ -98,7 +104,7 @@ fn nesting_is_read_up_to_its_limit_and_refused_beyond() {
     for (before, middle, after, depth) in SHAPES {
         let program = |depth| {
             let (before, after) = (before.repeat(depth), after.repeat(depth));
-            format!("int f(int), a[1]; int main() {{ int x = 0; {before}{middle}{after}; }}")
+            format!("typedef int T; int f(int), a[1]; int main() {{ int x = 0; {before}{middle}{after}; }}")
         };
         assert!(crate::obstacles(&read(&program(depth))).is_empty());
         let error = refusal(program(30_000)).to_string();
@@ -109,7 +115,8 @@ fn nesting_is_read_up_to_its_limit_and_refused_beyond() {
 #[test]
 fn a_bad_observation_names_its_column() {
     let program = "int g, *p; int f(void); int main() { int x = 0; done: while (x) { int inner; } }";
-    let cases = [("x == y", 6, "`y` is not declared"), ("inner", 1, "not declared"), ("x <", 4, "incomplete")];
+    let cases =
+        [("x == y", 6, "`y` is not declared"), ("inner", 1, "not declared"), ("x <", 4, "incomplete")];
     let impure = [("x++", 1, "side effect"), ("f()", 1, "call"), ("*p", 1, "plain"), ("x) + (g", 2, "`)`")];
     for (condition, place, wanted) in cases.into_iter().chain(impure) {
         let options = Options { observations: vec!["g > x".into(), condition.into()], ..Options::default() };

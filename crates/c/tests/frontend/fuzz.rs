@@ -20,7 +20,8 @@ const INSERTIONS: &str = "( ) [ ] { } ; , * & - ? : = . -> ... ++ / % << 0 -1 1e
     __attribute__((vector_size(8))) __attribute__((constructor)) _Pragma(\"pack(1)\") asm(\"x\") __auto_type";
 
 /// Stands in for the headers, so that most rounds need no preprocessor.
-const PRELUDE: &str = "typedef unsigned long size_t; typedef long ptrdiff_t; typedef int wchar_t; typedef _Bool bool;
+const PRELUDE: &str =
+    "typedef unsigned long size_t; typedef long ptrdiff_t; typedef int wchar_t; typedef _Bool bool;
     typedef __builtin_va_list va_list; enum { UINT_MAX, NULL = 0 };\n";
 
 fn setting(name: &str, default: u64) -> u64 {
@@ -52,7 +53,11 @@ fn mutate(text: &str, rng: &mut Rng) -> Vec<u8> {
             2 => pieces[word] = insertion,
             3 => pieces[word] = b"",
             // Another word from nearby mostly keeps the syntax, and so tests the types.
-            _ => pieces[word] = pieces[words[(words.partition_point(|&w| w < word) + rng.usize(..60)).saturating_sub(30) % words.len()]],
+            _ => {
+                pieces[word] = pieces[words[(words.partition_point(|&w| w < word) + rng.usize(..60))
+                    .saturating_sub(30)
+                    % words.len()]]
+            }
         }
     }
     let mut bytes = pieces.concat();
@@ -78,7 +83,9 @@ fn mutated_programs_are_read_or_refused() {
         };
         let (sender, receiver) = mpsc::channel();
         let input = bytes.clone();
-        thread::spawn(move || sender.send(read_with(input, &options).map(drop).map_err(|error| error.to_string())));
+        thread::spawn(move || {
+            sender.send(read_with(input, &options).map(drop).map_err(|error| error.to_string()))
+        });
         let outcome = receiver.recv_timeout(HANG);
         assert!(outcome.is_ok(), "seed {seed} panics or hangs:\n{}", String::from_utf8_lossy(&bytes));
         accepted += u64::from(outcome == Ok(Ok(())));

@@ -11,8 +11,10 @@ fn from_entry(text: &str) -> Program {
 }
 
 fn assumptions(program: &Program) -> Vec<Assumption> {
-    let leaned = actions(program).filter_map(|action| if let Action::Lean(on) = action { Some(on) } else { None });
-    let stopped = blocks(program).filter_map(|block| if let Exit::Stop(by) = &block.exit { by.as_ref() } else { None });
+    let leaned =
+        actions(program).filter_map(|action| if let Action::Lean(on) = action { Some(on) } else { None });
+    let stopped =
+        blocks(program).filter_map(|block| if let Exit::Stop(by) = &block.exit { by.as_ref() } else { None });
     let mut all: Vec<_> = leaned.chain(stopped).cloned().collect();
     all.dedup();
     all
@@ -30,7 +32,9 @@ fn draws_are_named_after_what_receives_them() {
         }",
     );
     let name = |action: &Action| match action {
-        Action::Draw { origin: DrawOrigin::Nondet { name, type_name, .. }, .. } => Some(format!("{type_name} {name}")),
+        Action::Draw { origin: DrawOrigin::Nondet { name, type_name, .. }, .. } => {
+            Some(format!("{type_name} {name}"))
+        }
         _ => None,
     };
     let names: Vec<_> = actions(&program).filter_map(name).collect();
@@ -39,12 +43,15 @@ fn draws_are_named_after_what_receives_them() {
 
 #[test]
 fn assumptions_are_noted_only_where_they_matter() {
-    let prelude = "int g, h; volatile int v; void exit(int); int set() { return g = 1; } int get() { return h; }
+    let prelude =
+        "int g, h, *p; volatile int v; void exit(int); int set() { return g = 1; } int get() { return h; }
         int spin() { for (;;); } int stop() { exit(0); } int deep() { return set(); }";
     let cases = [
         ("x / 2 + (x << 3) + get() + g + get()", None),
         ("set() + h + x", None),
         ("g = set()", None),
+        ("++*p > p[1]", None),
+        ("x + x++", Some(Assumption::EvaluationOrder)),
         ("set() && g", None),
         ("g + deep()", Some(Assumption::EvaluationOrder)),
         ("g += set()", Some(Assumption::EvaluationOrder)),
@@ -89,7 +96,11 @@ fn code_that_runs_unseen_is_an_obstacle() {
     ];
     for (text, wanted) in cases {
         let program = read(text);
-        assert!(obstacles(&program).iter().any(|found| found.contains(wanted)), "{text}: {:?}", obstacles(&program));
+        assert!(
+            obstacles(&program).iter().any(|found| found.contains(wanted)),
+            "{text}: {:?}",
+            obstacles(&program)
+        );
     }
 }
 
@@ -116,7 +127,7 @@ fn no_value_survives_into_a_new_life() {
     assert_eq!(declares("int x;"), 1);
     assert_eq!(declares("int x = x;"), 1);
     assert_eq!(declares("for (;;) { goto past; int x = 1; past: x++; }"), 1);
-    assert_eq!(declares("goto past; { int x = 1; past: x++; }"), 2);
+    assert_eq!(declares("goto past; { int x = 1; past: x++; }"), 1);
     assert_eq!(declares("switch (1) { int x = 1; case 1: x++; }"), 1);
     let program = read("int main() { for (;;) { int a[1]; if (*a) break; if (*a) continue; } }");
     assert_eq!(actions(&program).filter(|action| matches!(action, Action::Retire(_))).count(), 3);
@@ -126,7 +137,9 @@ fn no_value_survives_into_a_new_life() {
 fn an_unknown_function_may_write_what_it_is_given() {
     let writes = |body: &str| {
         let program = read(&format!("int main() {{ int x; {body}; }}"));
-        actions(&program).find_map(|action| if let Action::External { writes, .. } = action { Some(writes.len()) } else { None })
+        actions(&program).find_map(|action| {
+            if let Action::External { writes, .. } = action { Some(writes.len()) } else { None }
+        })
     };
     assert_eq!(writes("printf(\"%d %p\", x, &x)"), Some(0));
     assert_eq!(writes("printf(\"%ln\", &x)"), Some(1));
@@ -139,7 +152,9 @@ fn constants_wrap_only_where_integers_do() {
     let returned = |integers, value: &str| {
         let options = Options { integers, ..Options::default() };
         let program = read_with(format!("long main() {{ return {value}; }}"), &options).unwrap();
-        let Exit::Return(Some(Expr::Int(value, _))) = &program.function(program.entry).blocks[0].exit else { return None };
+        let Exit::Return(Some(Expr::Int(value, _))) = &program.function(program.entry).blocks[0].exit else {
+            return None;
+        };
         i64::try_from(value).ok()
     };
     assert_eq!(returned(Integers::Wrap, "2147483647 + 1"), Some(-(1 << 31)));
@@ -152,9 +167,11 @@ fn constants_wrap_only_where_integers_do() {
 #[test]
 fn a_head_knows_its_scope_and_observations() {
     let text = "int g; int main() { early: ; int x = 0, y = 0; { int y = 1; while (y) { int z; }\n} }";
-    let program = read_with(text, &Options { observations: vec!["x < g && y".into()], ..Options::default() }).unwrap();
+    let program =
+        read_with(text, &Options { observations: vec!["x < g && y".into()], ..Options::default() }).unwrap();
     let main = program.function(program.entry);
     let heads: Vec<_> = main.blocks.iter().flat_map(|block| &block.head).collect();
-    let columns: Vec<_> = heads[1].scope.iter().map(|id| program.variable(main, *id).position.column).collect();
+    let columns: Vec<_> =
+        heads[1].scope.iter().map(|id| program.variable(main, *id).position.column).collect();
     assert_eq!((heads[0].observations.len(), heads[1].observations.len(), columns), (0, 1, vec![34, 54]));
 }

@@ -14,7 +14,8 @@ fn pair(position: Position) -> (u32, u32) {
 
 /// The keyword and the body of each loop, then the name and the closing parenthesis of each nondet call.
 fn landmarks(program: &Program) -> Vec<(u32, u32)> {
-    let mut found: Vec<_> = blocks(program).flat_map(|block| &block.head).flat_map(|head| [head.position, head.body]).collect();
+    let mut found: Vec<_> =
+        blocks(program).flat_map(|block| &block.head).flat_map(|head| [head.position, head.body]).collect();
     for instruction in instructions(program) {
         if let Action::Draw { origin: DrawOrigin::Nondet { closing, .. }, .. } = instruction.action {
             found.extend([instruction.position, closing]);
@@ -29,7 +30,9 @@ fn columns_survive_comments_macros_and_line_directives() {
         /* é */ x = LIMIT; \twhile (x < LIMIT)   x++;\n}";
     for first_line in ["enum { LIMIT };", "#define LIMIT (1 + 2)", "#include <stdlib.h>"] {
         let options = Options {
-            definitions: Vec::from_iter(first_line.contains("include").then(|| "LIMIT=EXIT_FAILURE".to_owned())),
+            definitions: Vec::from_iter(
+                first_line.contains("include").then(|| "LIMIT=EXIT_FAILURE".to_owned()),
+            ),
             ..Options::default()
         };
         let program = read_with(format!("{first_line}\n{body}"), &options).unwrap();
@@ -66,7 +69,8 @@ fn a_splice_may_cut_any_token() {
 #[test]
 fn every_saved_form_gives_the_same_graph() {
     for first_line in ["enum { N = 3 };", "#define N \\\n 3"] {
-        let clean = format!("{first_line}\n/* café */ int main() {{\n  int x = 0; // é\n  while (x < N) x++;\n}}\n");
+        let clean =
+            format!("{first_line}\n/* café */ int main() {{\n  int x = 0; // é\n  while (x < N) x++;\n}}\n");
         let marked = format!("\u{feff}{clean}");
         let forms: [Vec<u8>; 9] = [
             marked.clone().into(),
@@ -81,7 +85,11 @@ fn every_saved_form_gives_the_same_graph() {
         ];
         let expected = format!("{:?}", read(&clean));
         for (index, form) in forms.iter().enumerate() {
-            assert_eq!(format!("{:?}", read_with(form, &Options::default()).unwrap()), expected, "form {index}");
+            assert_eq!(
+                format!("{:?}", read_with(form, &Options::default()).unwrap()),
+                expected,
+                "form {index}"
+            );
         }
     }
 }

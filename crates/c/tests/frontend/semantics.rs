@@ -21,7 +21,8 @@ fn holds(name: &str) {
         let program = read_file(&path, &options).unwrap_or_else(|error| panic!("{error}"));
         let machine = Machine::new(&program);
         let (mut run, mut fuel) = (machine.start(), 100_000);
-        let last = std::iter::repeat_with(|| run.advance(&mut fuel)).find(|event| !matches!(event, Event::Head(_)));
+        let last =
+            std::iter::repeat_with(|| run.advance(&mut fuel)).find(|event| !matches!(event, Event::Head(_)));
         assert_eq!(last, Some(Event::Ended), "{name} in {data_model:?}");
     }
 }
