@@ -1,10 +1,12 @@
 //! What expressions read and write, to tell where the order of evaluation matters.
 
 use std::collections::BTreeSet;
+use std::ptr;
 
 use haltiff_ir::{Assumption, Position};
 use petgraph::algo::tarjan_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
 
 use super::Builder;
 use crate::graph::Action;
@@ -71,6 +73,12 @@ impl Effects {
     }
 
     fn expression(&mut self, unit: &Unit, expression: &Expr) {
+        self.operation(unit, expression);
+        expression.operands().for_each(|operand| self.expression(unit, operand));
+    }
+
+    /// Without the operands.
+    fn operation(&mut self, unit: &Unit, expression: &Expr) {
         match &expression.kind {
             Kind::Read(place) => touch(&mut self.reads, unit, place),
             Kind::Assign(pair) => touch(&mut self.writes, unit, &pair[0]),
@@ -79,7 +87,6 @@ impl Effects {
             Kind::Block { statements, .. } => self.statements(unit, statements),
             _ => {}
         }
-        expression.operands().for_each(|operand| self.expression(unit, operand));
     }
 
     fn statements(&mut self, unit: &Unit, statements: &[Statement]) {
@@ -142,20 +149,29 @@ fn touch(footprint: &mut Footprint, unit: &Unit, place: &Expr) {
 pub struct Summaries<'a> {
     unit: &'a Unit,
     all: Vec<Effects>,
+    /// Keeps a long chain of operators from being walked once for each of them.
+    known: FxHashMap<*const Expr, Effects>,
 }
 
 impl<'a> Summaries<'a> {
     pub fn new(unit: &'a Unit) -> Self {
-        Self { unit, all: Vec::new() }
+        Self { unit, all: Vec::new(), known: FxHashMap::default() }
     }
 
     fn of(&mut self, expression: &Expr) -> Effects {
+        if let Some(effects) = self.known.get(&ptr::from_ref(expression)) {
+            return effects.clone();
+        }
         let mut effects = Effects::default();
-        effects.expression(self.unit, expression);
+        effects.operation(self.unit, expression);
+        expression.operands().for_each(|operand| effects.add(&self.of(operand)));
         if self.all.is_empty() && !effects.callees.is_empty() {
             self.summarise();
         }
         std::mem::take(&mut effects.callees).into_iter().for_each(|id| effects.add(&self.all[id.0]));
+        if expression.acts {
+            self.known.insert(expression, effects.clone());
+        }
         effects
     }
 

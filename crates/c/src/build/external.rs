@@ -8,7 +8,7 @@ use super::value::{NOTHING, convert, zero};
 use super::{Builder, scalar};
 use crate::graph::{Action, Callee, Comparison, DrawOrigin, Exit, Expr, Operator, Region, Scalar};
 use crate::library::{self, Behaviour, MemoryFunction};
-use crate::tree::Routine;
+use crate::tree::{ObjectId, Routine};
 use crate::types::{Shape, Type, Types};
 
 impl<'a> Builder<'a> {
@@ -190,7 +190,10 @@ impl<'a> Builder<'a> {
     ) -> Expr {
         let name = &routine.name;
         let is_list = |ty: &Type| matches!(ty.shape, Shape::Record(Types::ARGUMENT_LIST));
-        if arguments.iter().any(|argument| self.may_hold_function(argument)) {
+        let is_hook =
+            |id: &ObjectId| self.unit.types.reaches(&self.unit.object(*id).ty, Type::is_function_pointer);
+        let may_call_hook = self.takes_function_addresses && self.foreign.iter().any(is_hook);
+        if may_call_hook || arguments.iter().any(|argument| self.may_hold_function(argument)) {
             self.unmodelled(at, format!("`{name}`, which may be given a function to call"));
         } else if arguments.iter().any(|argument| argument.ty.pointee().is_some_and(is_list)) {
             self.unmodelled(at, format!("`{name}`, which is given a `va_list`"));

@@ -85,7 +85,7 @@ impl Checker<'_> {
             },
             "section" if !runs_by_itself(&text) => {}
             "optimize" if !text.contains("rapv") => {}
-            "alias" | "weakref" | "naked" | "optimize" => {
+            "alias" | "weakref" | "naked" | "optimize" | "returns_twice" => {
                 into.obstacle = Some(format!("the `{name}` attribute"))
             }
             _ => self.obstruct(at, format!("the `{name}` attribute")),

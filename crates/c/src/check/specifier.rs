@@ -74,6 +74,7 @@ struct Words {
     shorts: usize,
     longs: usize,
     complex: bool,
+    atomic: bool,
     inferred: bool,
 }
 
@@ -100,6 +101,7 @@ impl Checker<'_> {
                 Specifier::Qualifier(qualifier) => {
                     constant |= *qualifier == TypeQualifier::Const;
                     volatile |= *qualifier == TypeQualifier::Volatile;
+                    words.atomic |= *qualifier == TypeQualifier::Atomic;
                 }
                 Specifier::Extension(extensions) => self.attributes(extensions, &mut attributes)?,
                 Specifier::Storage(StorageClassSpecifier::Typedef) => storage = StorageClass::Typedef,
@@ -117,8 +119,11 @@ impl Checker<'_> {
                 Specifier::Alignment(alignment) => attributes.align(self.alignment_specifier(alignment)?),
             }
         }
-        let inferred = words.inferred;
-        let ty = self.combine(words, at)?.qualified(constant, volatile);
+        let (inferred, atomic) = (words.inferred, words.atomic);
+        let mut ty = self.combine(words, at)?.qualified(constant, volatile);
+        if atomic && let Some(size @ (2 | 4 | 8 | 16)) = self.unit.types.size(&ty) {
+            ty.alignment = Some(size.max(self.unit.types.alignment(&ty)) as u32);
+        }
         Ok(Specifiers { ty, storage, attributes, inferred })
     }
 
@@ -159,7 +164,10 @@ impl Checker<'_> {
                 width: AUTO_TYPE,
             }) => words.inferred = true,
             TypeSpecifier::TS18661Float(float) => words.bases.push(self.extended_type(float).into()),
-            TypeSpecifier::Atomic(name) => words.bases.push(self.named_type(name)?),
+            TypeSpecifier::Atomic(name) => {
+                words.atomic = true;
+                words.bases.push(self.named_type(name)?);
+            }
             TypeSpecifier::Struct(record) => words.bases.push(self.record_specifier(record, own)?),
             TypeSpecifier::Enum(enumeration) => words.bases.push(self.enum_specifier(enumeration, own)?),
             TypeSpecifier::TypeOf(operand) => words.bases.push(self.type_of(&operand.node)?),

@@ -13,6 +13,11 @@ use super::{MOST_MEGABYTES, Source, Token, TokenKind, read_within_limit};
 use crate::error::{Outcome, refused};
 use crate::{DataModel, Options};
 
+/// Macros can take any time and memory, so the compiler gets 30 s and 4 GB.
+const LIMITED_COMPILER: &str = r#"{ ulimit -t 30; ulimit -v 4194304; } 2>/dev/null; exec cc "$@""#;
+/// The shell's exit status for a command that it cannot find.
+const NOT_FOUND: i32 = 127;
+
 pub fn needs_preprocessor(tokens: &[Token<'_>], options: &Options) -> bool {
     let needs = |token: &Token| match token.kind {
         TokenKind::Directive => {
@@ -84,7 +89,8 @@ impl<'a> Compiler<'a> {
     }
 
     fn run(&self, mode: &str) -> io::Result<Run> {
-        let mut command = Command::new("cc");
+        let mut command = Command::new("/bin/sh");
+        command.args(["-c", LIMITED_COMPILER, "cc"]);
         command.args([mode, "-std=gnu17", "-w", "-Wfatal-errors", "-ftabstop=1"]).env("LC_ALL", "C");
         let _stubs = match self.options.data_model {
             DataModel::Ilp32 => Some(use_32_bit_headers(&mut command)?),
@@ -154,6 +160,7 @@ fn communicate(command: &mut Command, input: &str) -> io::Result<Run> {
     Ok(match output? {
         None => Run::TooLong,
         Some(output) if status.success() => Run::Succeeded(output),
+        Some(_) if status.code() == Some(NOT_FOUND) => return Err(io::ErrorKind::NotFound.into()),
         Some(_) => Run::Failed(String::from_utf8_lossy(&messages).into_owned()),
     })
 }

@@ -123,6 +123,13 @@ impl<'a> Syntax<'a> {
             {
                 (name.at, format!("`{}` is no type", name.text))
             }
+            (before, _)
+                if is_name(token)
+                    && self.tokens.get(index + 1).is_some_and(is_name)
+                    && may_begin_declaration(before) =>
+            {
+                (token.at, format!("`{}` is no type", token.text))
+            }
             (_, Some(closer)) if !error.expected.contains("~") => {
                 (token.at, format!("syntax error: expected `{closer}` before `{}`", token.text))
             }

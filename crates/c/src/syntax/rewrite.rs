@@ -5,28 +5,9 @@ use super::{OMITTED_OPERAND, closing, is_keyword};
 use crate::source::{Token, TokenKind};
 
 /// The attributes that change a layout or a run. The others only guide warnings, optimisation and linking.
-const MEANINGFUL_ATTRIBUTES: [&str; 20] = [
-    "alias",
-    "aligned",
-    "cleanup",
-    "constructor",
-    "copy",
-    "destructor",
-    "ifunc",
-    "mode",
-    "ms_struct",
-    "naked",
-    "noreturn",
-    "optimize",
-    "packed",
-    "pragma_pack",
-    "scalar_storage_order",
-    "section",
-    "symver",
-    "vector_size",
-    "weak",
-    "weakref",
-];
+const MEANINGFUL_ATTRIBUTES: &str = "alias aligned cleanup constructor copy destructor ifunc mode ms_struct \
+    naked noreturn optimize packed pragma_pack returns_twice scalar_storage_order section symver vector_size \
+    weak weakref";
 
 const SPECIFIERS_WITHOUT_TYPE: [&str; 8] =
     ["static", "extern", "register", "auto", "const", "volatile", "inline", "typedef"];
@@ -83,7 +64,7 @@ fn keep_meaningful<'a>(mut attributes: &[Token<'a>], output: &mut Vec<Token<'a>>
     while let [name, rest @ ..] = attributes {
         let has_arguments = rest.first().is_some_and(|next| next.text == "(");
         let length = if has_arguments { closing(attributes, 1) + 1 } else { 1 };
-        if MEANINGFUL_ATTRIBUTES.contains(&name.text.trim_matches('_')) {
+        if MEANINGFUL_ATTRIBUTES.split(' ').any(|known| known == name.text.trim_matches('_')) {
             output.extend(["__attribute__", "(", "("].map(|text| synthetic(text, name)));
             output.extend(&attributes[..length]);
             output.extend([synthetic(")", name); 2]);
@@ -97,11 +78,14 @@ fn complete_statements<'a>(tokens: &[Token<'a>], typedefs: &Typedefs<'_>) -> Vec
     let mut output: Vec<Token> = Vec::with_capacity(tokens.len());
     // For each open bracket, whether it begins a block.
     let mut blocks: Vec<bool> = Vec::new();
+    let mut closed_block = false;
     let (mut implicit_int, mut label_end) = (None, None);
     for (index, token) in tokens.iter().enumerate() {
         let previous = output.last().map_or(";", |last| last.text);
         let in_block = blocks.last() == Some(&true);
-        if matches!(previous, ";" | "{" | "}") && (in_block || blocks.is_empty()) {
+        if (matches!(previous, ";" | "{") || (previous == "}" && closed_block))
+            && (in_block || blocks.is_empty())
+        {
             if token.text == ";" && previous == ";" && blocks.is_empty() {
                 continue;
             }
@@ -119,7 +103,7 @@ fn complete_statements<'a>(tokens: &[Token<'a>], typedefs: &Typedefs<'_>) -> Vec
                 matches!(previous, ")" | "(" | ";" | "else" | "do")
                     || (in_block && matches!(previous, "{" | "}" | ":")),
             ),
-            ")" | "]" | "}" => drop(blocks.pop()),
+            ")" | "]" | "}" => closed_block = blocks.pop() == Some(true),
             ":" if previous == "?" => output.push(synthetic(OMITTED_OPERAND, token)),
             _ => {}
         }

@@ -40,7 +40,8 @@ fn errors_have_a_place_and_a_cause() {
         ("#include §\"missing.h\"\nint main() { }", "missing.h"),
         ("#include §<iostream>\nint main() { }", "C++"),
         ("#§error stop\nint main() { }", "stop"),
-        ("using §namespace std;\nint main() { }", "C++"),
+        ("§bool done;\nint main() { }", "`bool` is no type"),
+        ("§using namespace std;\nint main() { }", "C++"),
     ];
     for (marked, wanted) in cases {
         let (before, text) = (marked.split('§').next().unwrap(), marked.replace('§', ""));
@@ -81,7 +82,7 @@ fn what_is_no_program_is_refused_by_name() {
 }
 
 /// For each shape: what comes before and after the middle, and a depth that is accepted.
-const SHAPES: [(&str, &str, &str, usize); 15] = [
+const SHAPES: [(&str, &str, &str, usize); 16] = [
     ("(", "x", ")", 490),
     ("f(", "x", ")", 490),
     ("a[", "x", "]", 490),
@@ -92,6 +93,7 @@ const SHAPES: [(&str, &str, &str, usize); 15] = [
     ("- ", "x", "", 19_000),
     ("x = ", "x", "", 19_000),
     ("x + ", "x", "", 19_000),
+    ("f(x) + ", "x", "", 9_000),
     ("x && ", "x", "", 19_000),
     ("x ? 1 : ", "x", "", 9_000),
     ("(int)", "x", "", 19_000),

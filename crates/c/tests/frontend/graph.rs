@@ -38,7 +38,7 @@ fn draws_are_named_after_what_receives_them() {
         _ => None,
     };
     let names: Vec<_> = actions(&program).filter_map(name).collect();
-    assert_eq!(names, ["int x", "unsigned int y", "short n", "_Bool bool"]);
+    assert_eq!(names, ["int x", "unsigned int y", "short n", "_Bool nondet"]);
 }
 
 #[test]
@@ -86,6 +86,8 @@ fn code_that_runs_unseen_is_an_obstacle() {
         ("void h() { } void g() asm(\"h\"); int main() { g(); }", "label"),
         ("void *r() { } void g() __attribute__((ifunc(\"r\"))); int main() { }", "ifunc"),
         ("void g() __attribute__((weak)); int main() { return !g; }", "null"),
+        ("extern void (*hook)(); void h() { } int main() { hook = h; run(); }", "a function to call"),
+        ("int save() __attribute__((returns_twice)); int main() { save(); }", "returns_twice"),
         ("#pragma weak g\nint main() { }", "pragma"),
         ("int main() { void inner() { } inner(); }", "extension"),
         ("int main() { void *p = &&l; l: goto *p; }", "extension"),

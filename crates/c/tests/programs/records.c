@@ -16,6 +16,7 @@ struct flags { unsigned a : 3; int b : 5; int : 0; _Bool c : 1; unsigned long lo
 struct straddling { char c; int i : 30; short s : 9; };
 struct open { int length; char data[]; };
 struct nested { int x; union { struct { short low, high; }; int both; }; int list[3]; };
+struct shared { char c; _Atomic long long count; } const volatile shared;
 typedef int wide_int __attribute__((aligned(8)));
 
 _Static_assert(sizeof(struct mixed) == 8 + 2 * WORD && offsetof(struct mixed, l) == WORD, "");
@@ -24,7 +25,7 @@ _Static_assert(sizeof(struct halves) == 6 && sizeof(struct bytes) == 6 && sizeof
 _Static_assert(sizeof(struct straddling) == 12 && offsetof(struct flags, e) == (WORD == 8 ? 13 : 10), "");
 _Static_assert(offsetof(struct nested, high) == 6 && offsetof(struct nested, list[2]) == 16, "");
 _Static_assert(alignof(wide_int) == 8 && alignof(double) == WORD && __alignof__(double) == 8, "");
-_Static_assert(sizeof(long double) == 8 + WORD && alignof(max_align_t) == 16, "");
+_Static_assert(sizeof(long double) == 8 + WORD && alignof(max_align_t) == 16 && sizeof shared == 16, "");
 
 int table[] = {1, [4] = 5, 6, [1 ... 2] = 9};
 int tentative[2], tentative[2] = {7};
