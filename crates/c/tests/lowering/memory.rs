@@ -1,8 +1,10 @@
 //! Cells, pointers, aliasing and the ghosts.
 
+use haltiff_c::{Detail, Options};
+
 use crate::explore::Fate::{self, Either, Ends, Spins};
 use crate::explore::fate;
-use crate::{coarse, fine};
+use crate::{coarse, fine, lower_with};
 
 fn in_main(body: &str) -> String {
     format!("struct node {{ int value; struct node *next; }}; int *global; int main() {{ {body} }}")
@@ -164,4 +166,15 @@ fn links_to_older_blocks_bound_a_walk() {
     };
     assert_eq!((fate(&coarse(&program("")), &[]), fate(&fine(&program("")), &[])), (Either, Ends));
     assert_eq!(fate(&fine(&program("first->next = head;")), &[]), Either);
+}
+
+#[test]
+fn pointers_from_outside_can_be_compared() {
+    let options = Options { entry: "f".to_owned(), ..Options::default() };
+    let lowered =
+        |body: &str| lower_with(&format!("void f(char *p, char *end) {{ {body} }}"), &options, Detail::Fine);
+    assert_eq!(fate(&lowered("while (p < end) p++;"), &[]), Ends);
+    assert_eq!(fate(&lowered("*p = 3; while (*p) --*p;"), &[]), Ends);
+    assert_eq!(fate(&lowered("*p = 0; *end = 1; while (*p) {}"), &[]), Either);
+    assert_eq!(fate(&lowered("if (p > end) { free(p); for (;;) {} }"), &[]), Either);
 }

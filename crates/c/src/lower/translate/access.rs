@@ -8,7 +8,7 @@ use super::storage::{Pointer, Value};
 use crate::Integers;
 use crate::graph::{Expr, IntType, Scalar};
 use crate::lower::flat::{STARTUP, SlotId};
-use crate::lower::memory::{ELSEWHERE, ObjectId, Offsets, Targets};
+use crate::lower::memory::{ELSEWHERE, NULL, ObjectId, Offsets, Targets};
 use crate::lower::syntax::scalar_of;
 
 /// An address, and where a valid access to it may lie.
@@ -49,6 +49,10 @@ impl Place {
         } else {
             self.pointer.is_in(object)
         }
+    }
+
+    pub fn may_be_foreign(&self) -> bool {
+        self.targets.iter().any(|target| target.0 == ELSEWHERE)
     }
 
     fn moved(&self, bytes: i64) -> Self {
@@ -164,8 +168,9 @@ impl Translator<'_> {
 
     /// The scalar at a valid place that is no cell.
     fn recall(&mut self, place: &Place, scalar: Scalar) -> Value {
-        let overflowed = self.facts.loaded(&place.targets, scalar).overflowed;
-        let unknown = self.unknown(scalar, overflowed);
+        let stored = self.facts.loaded(&place.targets, scalar);
+        let is_own = stored.overflowed || stored.targets.iter().any(|target| ![NULL, ELSEWHERE].contains(&target.0));
+        let unknown = if is_own { self.unknown(scalar, stored.overflowed) } else { self.foreign(scalar) };
         let mut value = unknown.clone();
         for holder in self.remembered_near(place, Some(self.flat.width(scalar))).into_iter().rev() {
             if holder.scalar == scalar {
@@ -182,7 +187,7 @@ impl Translator<'_> {
     fn overwritten(&mut self, place: &Place, bytes: Term, written: &Written) -> Vec<(Term, Term)> {
         let width = bytes.as_int().and_then(|bytes| u32::try_from(bytes).ok()).map(i64::from);
         let mut targets = place.targets.clone();
-        if targets.iter().any(|target| target.0 == ELSEWHERE) {
+        if place.may_be_foreign() {
             targets.retain(|target| !self.layout.escaped.contains(&target.0));
             targets.extend(self.layout.escaped.iter().map(|&object| (object, Offsets::ANY)));
         }

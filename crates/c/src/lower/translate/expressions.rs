@@ -139,12 +139,12 @@ impl Translator<'_> {
             }
             (Scalar::Int(_), Scalar::Pointer) => {
                 let is_null = self.integer(value).is_zero();
-                self.unknown(to, false)
+                self.foreign(to)
                     .into_iter()
                     .map(|part| Term::ite(is_null, Term::int(0), part))
                     .collect()
             }
-            (Scalar::Float(_), _) | (_, Scalar::Float(_)) => self.unknown(to, false),
+            (Scalar::Float(_), _) | (_, Scalar::Float(_)) => self.foreign(to),
         }
     }
 

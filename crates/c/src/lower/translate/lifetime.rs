@@ -8,7 +8,7 @@ use super::storage::Pointer;
 use crate::graph::{Expr, Instruction, IntType, Region, Scalar, Storage};
 use crate::lower::flat::SlotId;
 use crate::lower::flow::{Draw, Statement, index};
-use crate::lower::memory::{ELSEWHERE, ObjectId, Offsets, Origin};
+use crate::lower::memory::{ObjectId, Offsets, Origin};
 use crate::lower::syntax::{scalar_of, word};
 
 /// What new storage holds.
@@ -107,12 +107,13 @@ impl<'p> Translator<'p> {
                 freed.push(object);
             }
         }
-        if place.targets.iter().any(|target| target.0 == ELSEWHERE) {
+        if place.may_be_foreign() {
             freed.extend(
                 (0..objects.all.len()).filter(|&object| self.facts.escaped[object] && is_heap(object)),
             );
         }
-        let valid = Term::all([pointer.offset.is_zero(), Term::any(in_heap), self.is_usable(&place, false)]);
+        let at_start = pointer.offset.is_zero() | Term::bool(place.may_be_foreign());
+        let valid = Term::all([at_start, Term::any(in_heap), self.is_usable(&place, false)]);
         self.require(pointer.is_null() | valid, Some(Assumption::InvalidAccess));
         freed.into_iter().for_each(|object| self.end_life(object, pointer.is_in(object)));
     }

@@ -167,7 +167,9 @@ impl<'p> Translator<'p> {
             Action::BlockSize { target, address } => {
                 let place = self.place(address);
                 self.check_block(&place);
-                self.set(slot(target), vec![place.pointer.size]);
+                let size =
+                    if place.may_be_foreign() { self.flow.havoc(self.sizes()) } else { place.pointer.size };
+                self.set(slot(target), vec![size]);
             }
             Action::External { target, name, .. } => {
                 self.statements.push(Statement::lean(Assumption::External(name.clone())));
@@ -274,7 +276,7 @@ impl<'p> Translator<'p> {
         let (flat, scalar) = (self.flat, scalar_of(self.flat.slots[slot].storage));
         match value.filter(|value| type_of(flat.program, flat.frames[self.frame].function, value) == scalar) {
             Some(value) => self.value(value),
-            None => scalar.map(|scalar| self.unknown(scalar, false)).unwrap_or_default(),
+            None => scalar.map(|scalar| self.foreign(scalar)).unwrap_or_default(),
         }
     }
 

@@ -1,10 +1,12 @@
 //! Names for variables, and the C expressions that denote them at a loop head.
 
-use haltiff_ir::Term;
+use std::collections::BTreeMap;
+
+use haltiff_ir::{Position, Term};
 
 use super::Translator;
 use super::storage::Pointer;
-use crate::graph::{IntType, LoopHead, Scalar, Storage};
+use crate::graph::{Function, IntType, LoopHead, Scalar, Storage};
 use crate::lower::flat::SlotId;
 use crate::lower::memory::{ObjectId, Offsets};
 
@@ -32,8 +34,21 @@ impl<'p> Translator<'p> {
         (visible.collect(), named.iter().map(|named| named.1).collect())
     }
 
+    /// Leaves out the static locals, which are declared between a function's start and a use in its body.
     pub fn name_globals(&mut self) {
-        let globals = self.flat.program.globals.iter().enumerate().filter(|global| global.1.name.is_some());
+        let program = self.flat.program;
+        let written = program
+            .functions
+            .iter()
+            .filter(|function| !std::ptr::eq(*function, program.function(program.startup)));
+        let bodies: BTreeMap<Position, Position> =
+            written.map(|function| (function.position, last_position(function))).collect();
+        let is_local = |at: Position| bodies.range(..at).next_back().is_some_and(|body| at <= *body.1);
+        let globals = program
+            .globals
+            .iter()
+            .enumerate()
+            .filter(|(_, global)| global.name.is_some() && !is_local(global.position));
         self.flow.globals =
             globals.filter_map(|(slot, global)| Some((self.integer_in(slot)?, global))).collect();
     }
@@ -64,4 +79,10 @@ impl<'p> Translator<'p> {
         let index = cells.iter().position(|cell| (cell.offset, cell.scalar) == (0, Scalar::Int(int)))?;
         Some(self.storage.cells.get(&(object, index))?[0])
     }
+}
+
+/// That of its last instruction. A static local that changes is declared before it.
+fn last_position(function: &Function) -> Position {
+    let instructions = function.blocks.iter().flat_map(|block| &block.instructions);
+    instructions.map(|instruction| instruction.position).max().unwrap_or(function.position)
 }

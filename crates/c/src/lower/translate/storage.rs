@@ -9,7 +9,7 @@ use crate::Integers;
 use crate::graph::Scalar;
 use crate::lower::flat::{Flat, FrameId, STARTUP, SlotId};
 use crate::lower::flow::Purpose;
-use crate::lower::memory::{NULL, ObjectId, Offsets, Origin, PointsTo};
+use crate::lower::memory::{ELSEWHERE, NULL, ObjectId, Offsets, Origin, PointsTo};
 use crate::lower::syntax::{scalar_of, word};
 
 /// The integers that stand for a scalar: one for an integer, three for a pointer, none for a float.
@@ -34,6 +34,8 @@ pub struct Storage {
     /// For each frame, the objects that die with it.
     pub owned: Vec<Vec<ObjectId>>,
     pub ghosts: GhostVariables,
+    /// Whether a pointer of unknown origin may point into one of the program's objects.
+    has_escapes: bool,
 }
 
 /// What the variables of one scalar have in common.
@@ -57,6 +59,7 @@ impl Storage {
             blocks: FxHashMap::default(),
             owned,
             ghosts: GhostVariables::default(),
+            has_escapes: facts.escaped[ELSEWHERE + 1..].contains(&true),
         }
     }
 }
@@ -221,9 +224,19 @@ impl Translator<'_> {
     }
 
     pub fn unknown_pointer(&mut self) -> Pointer {
-        let [block, offset, size] =
-            [Range::ALL, Range::ALL, self.sizes()].map(|range| self.flow.havoc(range));
+        let [block, offset, size] = [Range::ALL, Range::ALL, self.sizes()].map(|range| self.flow.havoc(range));
         Pointer { block, offset, size }
+    }
+
+    /// Havocs for a value that the program has not computed.
+    ///
+    /// Memory that is not the program's counts as part of the null block, with addresses for offsets and
+    /// the address of its end for its size. So pointers into it can be compared.
+    pub fn foreign(&mut self, scalar: Scalar) -> Value {
+        if scalar == Scalar::Pointer && !self.storage.has_escapes {
+            return Pointer { block: Term::int(NULL), ..self.unknown_pointer() }.value();
+        }
+        self.unknown(scalar, false)
     }
 
     /// Havocs for any values that the variables can have.
@@ -234,7 +247,7 @@ impl Translator<'_> {
     /// What storage holds before it is written, where that is no choice.
     pub fn indeterminate(&mut self, scalar: Scalar) -> Value {
         if scalar != Scalar::Pointer || self.frame == STARTUP {
-            return self.unknown(scalar, false);
+            return self.foreign(scalar);
         }
         Pointer::start(self.flow.havoc(Range::between(-1, 0)), Term::int(0)).value()
     }
