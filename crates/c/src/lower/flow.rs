@@ -5,7 +5,7 @@ use haltiff_ir::{
     variables,
 };
 
-use super::flat::{FrameId, NodeId};
+use super::flat::{FrameId, NodeId, SlotId};
 use super::graphs;
 
 /// A run starts at node 0, to which no edge leads. Terms mention variables by [`Role::State`].
@@ -20,8 +20,23 @@ pub struct Flow<'p> {
     pub procedures: Vec<Procedure<'p>>,
     /// The procedures that a run can enter.
     pub routines: Vec<Routine>,
-    /// The variables that stand for integer globals.
-    pub globals: Vec<(Term, &'p crate::graph::Variable)>,
+    /// For each slot of the flat graph that has a name, what C code can say with it.
+    pub spellings: Vec<Option<Spelling<'p>>>,
+    /// The slots that are in scope after their positions, unless they are hidden.
+    pub globals: Vec<(SlotId, Position)>,
+}
+
+pub struct Spelling<'p> {
+    pub name: &'p str,
+    pub denoted: Option<Denoted>,
+}
+
+/// A variable, and a C expression for it.
+pub struct Denoted {
+    pub variable: Term,
+    pub expression: String,
+    /// Whether the expression is valid.
+    pub valid: Term,
 }
 
 pub struct Variable {
@@ -57,19 +72,18 @@ pub struct Node<'p> {
     pub position: Position,
     pub procedure: Option<usize>,
     /// What the node is, should it become a location.
-    pub landmark: Option<Box<Landmark<'p>>>,
+    pub landmark: Option<Box<Landmark>>,
     pub statements: Vec<Statement<'p>>,
     pub exit: Exit,
 }
 
-pub struct Landmark<'p> {
+pub struct Landmark {
     pub kind: LocationKind,
     /// Whether it is a location even if it lies on no cycle.
     pub required: bool,
     pub labels: Vec<Term>,
-    pub visible: Vec<(Term, String)>,
-    /// The names that hide globals, at a place that C code can speak of.
-    pub scope: Option<Vec<&'p str>>,
+    /// The locals in scope, at a place that C code can speak of.
+    pub scope: Option<Vec<SlotId>>,
 }
 
 pub enum Statement<'p> {
@@ -220,9 +234,9 @@ impl Node<'_> {
     }
 }
 
-impl Landmark<'_> {
+impl Landmark {
     pub fn required(kind: LocationKind) -> Box<Self> {
-        Box::new(Self { kind, required: true, labels: Vec::new(), visible: Vec::new(), scope: None })
+        Box::new(Self { kind, required: true, labels: Vec::new(), scope: None })
     }
 }
 

@@ -1,8 +1,8 @@
 //! Cuts the flow graph at its locations, and makes a system of the steps between them.
 
-use haltiff_ir::{Edge, Location, LocationKind, Loop, System, Term, Variable};
+use haltiff_ir::{Edge, Location, LocationKind, Loop, Position, System, Term, Variable};
 
-use super::flat::NodeId;
+use super::flat::{NodeId, SlotId};
 use super::flow::{Flow, Statement, index};
 use super::graphs;
 use super::liveness::{Demand, Variables, remove_dead_writes};
@@ -92,16 +92,24 @@ fn describe(flow: &Flow, id: NodeId, on_cycle: bool, live: &Variables) -> Locati
         }
         None => LocationKind::Junction,
     };
-    let mut visible: Vec<(Term, String)> =
-        landmark.map(|landmark| landmark.visible.clone()).unwrap_or_default();
-    if let Some(scope) = landmark.and_then(|landmark| landmark.scope.as_ref()) {
-        let globals = flow
-            .globals
-            .iter()
-            .filter(|(term, global)| live.contains(index(*term)) && global.position < node.position);
-        let named = globals.filter_map(|(term, global)| Some((*term, global.name.clone()?)));
-        visible.extend(named.filter(|global| !scope.contains(&global.1.as_str())));
-    }
+    let scope = landmark.and_then(|landmark| landmark.scope.as_ref());
+    let visible = scope.map(|scope| visible(flow, scope, node.position, live)).unwrap_or_default();
     let (position, function, labels) = (node.position, node.function.to_owned(), node.labels().collect());
     Location { position, function, visible, labels, ..Location::new(kind) }
+}
+
+/// Each term simplifies to a variable if the expression turns out to be always valid.
+fn visible(flow: &Flow, scope: &[SlotId], position: Position, live: &Variables) -> Vec<(Term, String)> {
+    let spelling = |slot: SlotId| flow.spellings[slot].as_ref();
+    let denoted = |slot: SlotId| {
+        spelling(slot)?.denoted.as_ref().filter(|denoted| live.contains(index(denoted.variable)))
+    };
+    let name = |slot: SlotId| spelling(slot).map(|spelling| spelling.name);
+    let declared = flow.globals.iter().filter(|global| global.1 < position).map(|global| global.0);
+    let globals = declared.filter(|&global| {
+        denoted(global).is_some() && scope.iter().all(|&local| name(local) != name(global))
+    });
+    let all = scope.iter().copied().chain(globals).filter_map(denoted);
+    all.map(|denoted| (Term::ite(denoted.valid, denoted.variable, Term::int(0)), denoted.expression.clone()))
+        .collect()
 }

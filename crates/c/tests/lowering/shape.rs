@@ -187,7 +187,7 @@ fn small_programs_have_no_junctions() {
 fn a_loop_head_names_only_what_is_in_scope() {
     let system = coarse(
         "int shown, hidden; int next(void) { static int inner; inner++; hidden++; return inner + hidden; }
-         int main() { int hidden = 0, *p = malloc(4); for (*p = 0; next() + hidden < shown + *p; ++*p) shown--, hidden += 2; }",
+         int main() { shown = ?int; int hidden = ?int, *p = malloc(4); for (*p = 0; next() + hidden < shown + *p; ++*p) shown--, hidden += 2; }",
     );
     let mut visible: Vec<_> = system.locations[2].visible.iter().map(|visible| visible.1.as_str()).collect();
     visible.sort();

@@ -5,7 +5,8 @@
 
 use std::collections::BTreeSet;
 
-use haltiff_ir::{Edge, Rewriter, System, Term};
+use fixedbitset::FixedBitSet;
+use haltiff_ir::{Edge, Rewriter, Role, System, Term, magnitude};
 use rustc_hash::FxHashMap;
 
 use super::rewrite;
@@ -17,20 +18,21 @@ const MOST_CHANGES: usize = 24;
 const MOST_BITS: usize = 512;
 
 struct Analysis {
-    is_input: Vec<bool>,
+    inputs: FixedBitSet,
     /// For each location, the live variables but the inputs.
     variables: Vec<Vec<Term>>,
     /// For each location that is reached, a stand-in for each of its variables.
     stand_ins: Vec<Option<Vec<Term>>>,
 }
 
-pub fn propagate(system: &mut System, live: &[Vec<Term>]) {
-    let mut is_input = vec![false; system.variables.len()];
-    system.inputs.iter().for_each(|input| is_input[index(input.term)] = true);
-    let variables =
-        live.iter().map(|live| live.iter().copied().filter(|term| !is_input[index(*term)]).collect());
-    let mut analysis =
-        Analysis { variables: variables.collect(), stand_ins: vec![None; live.len()], is_input };
+pub fn propagate(system: &mut System, live: &[FixedBitSet]) {
+    let inputs: FixedBitSet = system.inputs.iter().map(|input| index(input.term)).collect();
+    let variables = live.iter().map(|live| {
+        let mut changing = live.clone();
+        changing.difference_with(&inputs);
+        changing.ones().map(|id| system.variables[id].term).collect()
+    });
+    let mut analysis = Analysis { variables: variables.collect(), stand_ins: vec![None; live.len()], inputs };
     analysis.solve(system);
 
     for (id, location) in system.locations.iter_mut().enumerate() {
@@ -103,9 +105,7 @@ impl Analysis {
 
     /// Whether it has one value throughout a run.
     fn is_fixed(&self, value: Term) -> bool {
-        let is_input =
-            |var: haltiff_ir::Var| var.role == haltiff_ir::Role::State && self.is_input[var.index as usize];
-        value.as_var().is_some_and(is_input)
-            || value.as_int().is_some_and(|constant| (haltiff_ir::magnitude(constant) >> MOST_BITS).is_zero())
+        value.as_var().is_some_and(|var| var.role == Role::State && self.inputs.contains(index(value)))
+            || value.as_int().is_some_and(|constant| (magnitude(constant) >> MOST_BITS).is_zero())
     }
 }

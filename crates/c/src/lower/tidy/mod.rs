@@ -4,7 +4,8 @@ mod bounds;
 mod equalities;
 mod ranges;
 
-use haltiff_ir::{Location, Range, Rewriter, Role, System, Term, Variable, variables};
+use fixedbitset::FixedBitSet;
+use haltiff_ir::{Location, Rewriter, Role, System, Term, Variable, variables};
 
 use super::flow::index;
 use super::graphs;
@@ -37,17 +38,17 @@ fn rewrite(location: &mut Location, rewriter: &mut Rewriter) {
 }
 
 /// Removes every mention of a variable where it is dead, and returns the live ones.
-fn drop_dead(system: &mut System, havocs: usize) -> Vec<Vec<Term>> {
-    let live = system.live_variables();
+fn drop_dead(system: &mut System, havocs: usize) -> Vec<FixedBitSet> {
+    let live = system.live_indices();
     for (location, here) in system.locations.iter_mut().zip(&live) {
         for edge in &mut location.edges {
             let there = &live[edge.target];
-            edge.updates.retain(|(variable, value)| variable != value && contains(there, *variable));
+            edge.updates.retain(|(variable, value)| variable != value && there.contains(index(*variable)));
         }
         let dead = |term: Term| {
             variables([term])
                 .into_iter()
-                .filter(|&variable| variable.mentions(Role::State) && !contains(here, variable))
+                .filter(|&variable| variable.mentions(Role::State) && !here.contains(index(variable)))
         };
         location.visible.retain(|visible| dead(visible.0).next().is_none());
         for hazard in &mut location.hazards {
@@ -60,10 +61,6 @@ fn drop_dead(system: &mut System, havocs: usize) -> Vec<Vec<Term>> {
         }
     }
     live
-}
-
-fn contains(sorted: &[Term], variable: Term) -> bool {
-    sorted.binary_search_by_key(&index(variable), |other| index(*other)).is_ok()
 }
 
 /// Also numbers the locations in reverse post-order.
@@ -79,18 +76,18 @@ fn drop_unreachable(system: &mut System) {
 }
 
 /// Keeps the inputs, and after them the variables that are live somewhere.
-fn renumber(system: &mut System, live: &[Vec<Term>]) {
-    let mut is_kept = vec![false; system.variables.len()];
-    live.iter().flatten().for_each(|variable| is_kept[index(*variable)] = true);
+fn renumber(system: &mut System, live: &[FixedBitSet]) {
+    let mut is_kept = FixedBitSet::with_capacity(system.variables.len());
+    live.iter().for_each(|live| is_kept.union_with(live));
     for input in &system.inputs {
-        is_kept[index(input.term)] = false;
+        is_kept.remove(index(input.term));
         system.variables[index(input.term)].name = format!("{}.in", input.name);
     }
-    let inputs = system.inputs.iter().map(|input| index(input.term));
-    let kept: Vec<usize> = inputs.chain((0..is_kept.len()).filter(|&id| is_kept[id])).collect();
+    let kept: Vec<usize> =
+        system.inputs.iter().map(|input| index(input.term)).chain(is_kept.ones()).collect();
     let renumbered = |(number, &id): (usize, &usize)| {
         let old = &system.variables[id];
-        let range: Range = old.term.range().clone();
+        let range = old.term.range().clone();
         (old.term, Variable { term: Term::var(Role::State, number, range), ..old.clone() })
     };
     let (old, new): (Vec<Term>, Vec<Variable>) = kept.iter().enumerate().map(renumbered).unzip();

@@ -169,7 +169,8 @@ impl Translator<'_> {
     /// The scalar at a valid place that is no cell.
     fn recall(&mut self, place: &Place, scalar: Scalar) -> Value {
         let stored = self.facts.loaded(&place.targets, scalar);
-        let is_own = stored.overflowed || stored.targets.iter().any(|target| ![NULL, ELSEWHERE].contains(&target.0));
+        let is_own =
+            stored.overflowed || stored.targets.iter().any(|target| ![NULL, ELSEWHERE].contains(&target.0));
         let unknown = if is_own { self.unknown(scalar, stored.overflowed) } else { self.foreign(scalar) };
         let mut value = unknown.clone();
         for holder in self.remembered_near(place, Some(self.flat.width(scalar))).into_iter().rev() {

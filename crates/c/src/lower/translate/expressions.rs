@@ -139,10 +139,7 @@ impl Translator<'_> {
             }
             (Scalar::Int(_), Scalar::Pointer) => {
                 let is_null = self.integer(value).is_zero();
-                self.foreign(to)
-                    .into_iter()
-                    .map(|part| Term::ite(is_null, Term::int(0), part))
-                    .collect()
+                self.foreign(to).into_iter().map(|part| Term::ite(is_null, Term::int(0), part)).collect()
             }
             (Scalar::Float(_), _) | (_, Scalar::Float(_)) => self.foreign(to),
         }

@@ -61,7 +61,8 @@ pub fn translate<'p>(flat: &'p Flat<'p>, facts: &'p PointsTo<'p>, layout: &'p La
     for &node in &flat.order {
         flat.nodes[node].head.into_iter().for_each(|head| translator.landmark(node, head));
     }
-    translator.name_globals();
+    translator.flow.spellings = (0..flat.slots.len()).map(|slot| translator.spelling(slot)).collect();
+    translator.flow.globals = names::file_scope(flat.program);
 
     let mut flow = translator.flow;
     let initial = flow
@@ -104,8 +105,8 @@ impl<'p> Translator<'p> {
         }
         let at_test = head.kind == LoopKind::TestFirst;
         let kind = LocationKind::Loop(Loop { at_test, body: Some(head.body), end_line: head.end_line });
-        let (visible, scope) = self.scope(head);
-        let landmark = Landmark { kind, required: !labels.is_empty(), labels, visible, scope: Some(scope) };
+        let scope = head.scope.iter().map(|id| self.flat.slot(self.frame, *id)).collect();
+        let landmark = Landmark { kind, required: !labels.is_empty(), labels, scope: Some(scope) };
         self.flow.nodes[node].landmark = Some(Box::new(landmark));
     }
 

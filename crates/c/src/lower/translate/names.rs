@@ -6,8 +6,9 @@ use haltiff_ir::{Position, Term};
 
 use super::Translator;
 use super::storage::Pointer;
-use crate::graph::{Function, IntType, LoopHead, Scalar, Storage};
+use crate::graph::{Function, IntType, Program, Scalar, Storage};
 use crate::lower::flat::SlotId;
+use crate::lower::flow::{Denoted, Spelling};
 use crate::lower::memory::{ObjectId, Offsets};
 
 impl<'p> Translator<'p> {
@@ -23,34 +24,13 @@ impl<'p> Translator<'p> {
         }
     }
 
-    /// The locals that C code at the head can name, and all the names in scope.
-    pub fn scope(&self, head: &LoopHead) -> (Vec<(Term, String)>, Vec<&'p str>) {
-        let slots = head.scope.iter().map(|id| self.flat.slot(self.frame, *id));
-        let named: Vec<_> = slots.filter_map(|slot| Some((slot, self.flat.slots[slot].name()?))).collect();
-        let visible = named.iter().filter_map(|&(slot, name)| match self.integer_in(slot) {
-            Some(variable) => Some((variable, name.to_owned())),
-            None => Some((self.pointee(slot)?, format!("(*{name})"))),
-        });
-        (visible.collect(), named.iter().map(|named| named.1).collect())
-    }
-
-    /// Leaves out the static locals, which are declared between a function's start and a use in its body.
-    pub fn name_globals(&mut self) {
-        let program = self.flat.program;
-        let written = program
-            .functions
-            .iter()
-            .filter(|function| !std::ptr::eq(*function, program.function(program.startup)));
-        let bodies: BTreeMap<Position, Position> =
-            written.map(|function| (function.position, last_position(function))).collect();
-        let is_local = |at: Position| bodies.range(..at).next_back().is_some_and(|body| at <= *body.1);
-        let globals = program
-            .globals
-            .iter()
-            .enumerate()
-            .filter(|(_, global)| global.name.is_some() && !is_local(global.position));
-        self.flow.globals =
-            globals.filter_map(|(slot, global)| Some((self.integer_in(slot)?, global))).collect();
+    pub fn spelling(&self, slot: SlotId) -> Option<Spelling<'p>> {
+        let name = self.flat.slots[slot].name()?;
+        let itself = |variable| Denoted { variable, expression: name.to_owned(), valid: Term::bool(true) };
+        Some(Spelling {
+            name,
+            denoted: self.integer_in(slot).map(itself).or_else(|| self.pointee(slot, name)),
+        })
     }
 
     /// The variable that holds an integer register or an integer in memory.
@@ -64,14 +44,13 @@ impl<'p> Translator<'p> {
         }
     }
 
-    /// For a pointer to an `int` with one target: a term that simplifies to the target's variable
-    /// wherever the pointer is known to be valid.
-    fn pointee(&self, slot: SlotId) -> Option<Term> {
+    /// What a pointer to an `int` with one target points to.
+    fn pointee(&self, slot: SlotId, name: &str) -> Option<Denoted> {
         let pointer = Pointer::of(self.storage.registers[slot].as_ref()?)?;
         let [(object, Offsets::ZERO)] = self.facts.registers[slot].targets[..] else { return None };
         let type_name = self.flat.slots[slot].variable?.type_name.replace(' ', "");
-        let cell = self.first_cell(object, IntType::INT).filter(|_| type_name == "int*")?;
-        Some(Term::ite(pointer.size.above(Term::int(0)), cell, Term::int(0)))
+        let variable = self.first_cell(object, IntType::INT).filter(|_| type_name == "int*")?;
+        Some(Denoted { variable, expression: format!("(*{name})"), valid: pointer.size.above(Term::int(0)) })
     }
 
     fn first_cell(&self, object: ObjectId, int: IntType) -> Option<Term> {
@@ -79,6 +58,24 @@ impl<'p> Translator<'p> {
         let index = cells.iter().position(|cell| (cell.offset, cell.scalar) == (0, Scalar::Int(int)))?;
         Some(self.storage.cells.get(&(object, index))?[0])
     }
+}
+
+/// The globals but the static locals, which are declared between a function's start and a use in its body.
+pub fn file_scope(program: &Program) -> Vec<(SlotId, Position)> {
+    let written = program
+        .functions
+        .iter()
+        .filter(|function| !std::ptr::eq(*function, program.function(program.startup)));
+    let bodies: BTreeMap<Position, Position> =
+        written.map(|function| (function.position, last_position(function))).collect();
+    let is_local = |at: Position| bodies.range(..at).next_back().is_some_and(|body| at <= *body.1);
+    program
+        .globals
+        .iter()
+        .map(|global| global.position)
+        .enumerate()
+        .filter(|global| !is_local(global.1))
+        .collect()
 }
 
 /// That of its last instruction. A static local that changes is declared before it.

@@ -224,7 +224,8 @@ impl Translator<'_> {
     }
 
     pub fn unknown_pointer(&mut self) -> Pointer {
-        let [block, offset, size] = [Range::ALL, Range::ALL, self.sizes()].map(|range| self.flow.havoc(range));
+        let [block, offset, size] =
+            [Range::ALL, Range::ALL, self.sizes()].map(|range| self.flow.havoc(range));
         Pointer { block, offset, size }
     }
 
