@@ -69,12 +69,12 @@ impl Executable for Machine<'_> {
     fn constants(&self) -> Vec<Int> {
         let mut found = BTreeSet::new();
         operands::each_in_program(self.program, &mut |expr| {
-            if let Expr::Compare(_, _, left, right) = expr {
-                for side in [left, right] {
-                    if let Expr::Int(value, _) = &**side {
+            if let Expr::Compare(..) = expr {
+                operands::each_part(expr, &mut |part| {
+                    if let Expr::Int(value, _) = part {
                         found.insert(value.clone());
                     }
-                }
+                });
             }
         });
         found.into_iter().collect()

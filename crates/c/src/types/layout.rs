@@ -1,5 +1,7 @@
 //! Sizes, alignments and offsets by the System V rules.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use super::{Length, Shape, Type, Types};
@@ -108,6 +110,7 @@ impl Types {
             }
             layout.members.push(self.member(field, start, layout.size)?);
         }
+        share_units(&mut layout.members);
         Ok(layout)
     }
 
@@ -148,5 +151,21 @@ impl Types {
             .ok_or("a packed bit-field that no integer covers")?;
         let bits = BitField { unit: 8 * size as u8, shift: (start - 8 * u128::from(offset)) as u8, width };
         Ok(Member { name: field.name, ty: field.ty, offset, bits: Some(bits) })
+    }
+}
+
+/// Moves a bit-field into a wider unit of a neighbour that holds its own, so that accesses do not partly overlap.
+fn share_units(members: &mut [Member]) {
+    let unit = |member: &Member| Some((member.offset, member.bits?.unit));
+    let units: BTreeSet<_> = members.iter().filter_map(unit).collect();
+    for member in members {
+        let Some(bits) = &mut member.bits else { continue };
+        let end = member.offset + u64::from(bits.unit / 8);
+        let near = units.range((end.saturating_sub(16), 0)..=(member.offset, u8::MAX));
+        let holders = near.filter(|(offset, unit)| offset + u64::from(unit / 8) >= end);
+        if let Some(&(offset, unit)) = holders.max_by_key(|holder| holder.1) {
+            *bits = BitField { unit, shift: bits.shift + 8 * (member.offset - offset) as u8, ..*bits };
+            member.offset = offset;
+        }
     }
 }

@@ -1,61 +1,95 @@
 //! Searches concrete runs for one that repeats a state, or finds that all of them end.
 
 mod guess;
+mod lasso;
 mod repeat;
+mod sweep;
+#[cfg(test)]
+mod tests;
 mod walk;
 
 use haltiff_cert::{Exploration, ReplayError, Run};
 use haltiff_ir::{Executable, Int, Site};
 
-use walk::{Outcome, Walk};
+use sweep::Sweep;
+use walk::Walk;
 
-/// The fuel that one method gets before it is the other's turn.
+/// The fuel that one method gets before it is the next one's turn.
 const SLICE: u64 = 100_000;
 /// How much longer to search for a lasso without overflow, once there is one with it.
 const PATIENCE: u64 = 1_000_000;
 
-/// Takes turns between a random walk and the exploration of all runs.
+/// How a method's turn ends.
+enum Outcome {
+    Paused,
+    Found(Run),
+    /// A lasso that leans on signed overflow. The method can go on.
+    Overflowing(Run),
+    Exhausted,
+}
+
+#[derive(Clone, Copy)]
+enum Method {
+    Walk,
+    Exploration,
+    Sweep,
+}
+
+/// Takes turns between a random walk, the exploration of all runs, and a systematic sweep.
 pub struct Search<'a> {
     walk: Option<Walk<'a>>,
     exploration: Option<Exploration<'a>>,
+    sweep: Option<Sweep<'a>>,
+    turns: std::iter::Cycle<std::array::IntoIter<Method, 3>>,
 }
 
 impl<'a> Search<'a> {
     pub fn new(executable: &'a dyn Executable) -> Self {
-        Self { walk: Some(Walk::new(executable)), exploration: Some(Exploration::new(executable)) }
+        let constants = executable.constants();
+        Self {
+            sweep: Some(Sweep::new(executable, &constants)),
+            walk: Some(Walk::new(executable, constants)),
+            exploration: Some(Exploration::new(executable)),
+            turns: [Method::Walk, Method::Exploration, Method::Sweep].into_iter().cycle(),
+        }
     }
 
     /// Goes on for about `fuel` instructions.
     pub fn run(&mut self, mut fuel: u64) -> Option<Run> {
         let mut fallback = None;
         while fuel > 0 && !self.is_exhausted() {
-            let slice = fuel.min(SLICE);
-            if let Some(walk) = &mut self.walk {
-                fuel -= slice;
-                match walk.resume(slice) {
-                    Outcome::Paused => {}
-                    Outcome::Found(found) => return Some(found),
-                    Outcome::Overflowing(found) => {
-                        fallback.get_or_insert(found);
-                        fuel = fuel.min(PATIENCE);
-                        self.exploration = None;
-                    }
-                    Outcome::Exhausted => self.walk = None,
+            let (method, slice) = (self.turns.next()?, fuel.min(SLICE));
+            let Some(outcome) = self.take_turn(method, slice) else { continue };
+            fuel -= slice;
+            match (outcome, method) {
+                (Outcome::Paused, _) => {}
+                (Outcome::Found(found), _) => return Some(found),
+                (Outcome::Overflowing(found), _) => {
+                    fallback.get_or_insert(found);
+                    fuel = fuel.min(PATIENCE);
+                    self.exploration = None;
                 }
-            }
-            // While the walk has had no choice, it follows the only run that there is.
-            if let Some(exploration) = &mut self.exploration
-                && self.walk.as_ref().is_none_or(Walk::has_choices)
-            {
-                fuel = fuel.saturating_sub(slice);
-                match exploration.resume(&mut { slice }) {
-                    Ok(_) => return Some(Run::Ends),
-                    Err(ReplayError::OutOfFuel) => {}
-                    Err(_) => self.exploration = None,
-                }
+                (Outcome::Exhausted, Method::Walk) => self.walk = None,
+                (Outcome::Exhausted, Method::Exploration) => self.exploration = None,
+                (Outcome::Exhausted, Method::Sweep) => self.sweep = None,
             }
         }
         fallback
+    }
+
+    /// `None` if the method has nothing to do.
+    fn take_turn(&mut self, method: Method, mut fuel: u64) -> Option<Outcome> {
+        match method {
+            Method::Walk => Some(self.walk.as_mut()?.resume(fuel)),
+            // While the walk has had no choice, it follows the only run that there is.
+            _ if self.walk.as_ref().is_some_and(|walk| !walk.has_choices()) => None,
+            Method::Exploration => Some(match self.exploration.as_mut()?.resume(&mut fuel) {
+                Ok(_) => Outcome::Found(Run::Ends),
+                Err(ReplayError::OutOfFuel) => Outcome::Paused,
+                Err(_) => Outcome::Exhausted,
+            }),
+            Method::Sweep => Some(self.sweep.as_mut()?.resume(fuel)),
+        }
     }
 
     /// Whether more fuel would be of no use.

@@ -57,10 +57,7 @@ impl Samples {
     fn add_view(&mut self, run: &dyn Execution, mark: Mark, view: View) -> Sighting {
         let snapshot = run.snapshot(view);
         self.cost += snapshot.len() as u64 / 2;
-        let mut hasher = DefaultHasher::new();
-        hasher.write(&snapshot);
-        hasher.write_u8(view.callers.into());
-        let hash = hasher.finish();
+        let hash = hash(&snapshot) ^ u64::from(view.callers);
         let earlier = self.on_path.insert(hash, self.samples.len()).map(|index| &self.samples[index]);
         let repeat =
             earlier.filter(|earlier| view.callers || run.is_active(earlier.call)).map(|earlier| earlier.mark);
@@ -86,4 +83,10 @@ impl Samples {
     pub fn forget_abandoned(&mut self) {
         self.abandoned.clear();
     }
+}
+
+pub fn hash(snapshot: &[u8]) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    hasher.write(snapshot);
+    hasher.finish()
 }

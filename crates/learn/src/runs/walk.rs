@@ -3,10 +3,11 @@
 //! The walk is cut into episodes, each with a style of its own, whose lengths follow Luby's sequence.
 
 use haltiff_cert::Run;
-use haltiff_cert::{Leg, replay_lasso};
-use haltiff_ir::{Assumption, Draw, Event, Executable, Execution, Int, Site};
+use haltiff_ir::{Draw, Event, Executable, Execution, Int, Site};
 
+use super::Outcome;
 use super::guess::Guesser;
+use super::lasso::make_lasso;
 use super::repeat::{Mark, Samples, Sighting};
 
 const EPISODE_FUEL: u64 = 50_000;
@@ -19,16 +20,6 @@ const MAX_CHECKPOINTS: usize = 200;
 const MAX_DRAWS: usize = 1 << 20;
 /// A state that has led nowhere so often is taken for a dead end.
 const MAX_VISITS: u32 = 30;
-/// The fuel for finding the first repeat on a path whose samples were sparse.
-const SHORTENING_FUEL: u64 = 20_000_000;
-
-pub enum Outcome {
-    Paused,
-    Found(Run),
-    /// A lasso that leans on signed overflow. The walk can go on.
-    Overflowing(Run),
-    Exhausted,
-}
 
 pub struct Walk<'a> {
     executable: &'a dyn Executable,
@@ -65,10 +56,10 @@ struct Episode {
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(executable: &'a dyn Executable) -> Self {
+    pub fn new(executable: &'a dyn Executable, constants: Vec<Int>) -> Self {
         Self {
             executable,
-            guesser: Guesser::new(executable.constants()),
+            guesser: Guesser::new(constants),
             run: executable.start(),
             at: Mark::default(),
             sites: Vec::new(),
@@ -206,45 +197,15 @@ impl<'a> Walk<'a> {
         (self.episode.next_sample, self.episode.next_fork) = (0, 0);
     }
 
-    /// Makes a lasso of a path that has come back to the state at `earlier`.
     fn conclude(&mut self, earlier: Mark) -> Outcome {
-        let (start, end) = self.first_repeat().unwrap_or((earlier, self.at));
-        let stem = Leg { values: &self.values[..start.draws], heads: start.heads };
-        let cycle = Leg { values: &self.values[start.draws..end.draws], heads: end.heads - start.heads };
-        let Ok(lasso) = replay_lasso(self.executable, stem, cycle, 3 * self.at.instructions + 1) else {
-            return self.backtrack();
-        };
-        let (stem_heads, cycle_heads) = (stem.heads, cycle.heads);
-        let found =
-            Run::Lasso { stem: stem.values.to_vec(), cycle: cycle.values.to_vec(), stem_heads, cycle_heads };
-        if !self.has_choices() || !lasso.assumptions.contains(&Assumption::SignedOverflow) {
-            return Outcome::Found(found);
-        }
-        self.begin_episode();
-        Outcome::Overflowing(found)
-    }
-
-    /// Follows the path again with a sample at every head.
-    fn first_repeat(&self) -> Option<(Mark, Mark)> {
-        let (mut run, mut samples, mut at) = (self.executable.start(), Samples::default(), Mark::default());
-        let mut fuel = SHORTENING_FUEL;
-        while at.heads < self.at.heads {
-            match run.advance(&mut fuel) {
-                Event::Head(_) => {
-                    at.heads += 1;
-                    if let Sighting::Repeat(earlier) = samples.add(&*run, at) {
-                        return Some((earlier, at));
-                    }
-                    fuel = fuel.saturating_sub(samples.cost);
-                }
-                Event::Draw(_) => {
-                    run.supply(Some(self.values.get(at.draws)?));
-                    at.draws += 1;
-                }
-                Event::Branch | Event::Ended | Event::Stuck(_) | Event::OutOfFuel => break,
+        match make_lasso(self.executable, &self.values, earlier, self.at) {
+            None => self.backtrack(),
+            Some(Outcome::Overflowing(found)) if !self.has_choices() => Outcome::Found(found),
+            Some(outcome) => {
+                self.begin_episode();
+                outcome
             }
         }
-        None
     }
 }
 
