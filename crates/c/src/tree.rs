@@ -103,6 +103,8 @@ pub struct Routine {
     pub used: bool,
     pub address_taken: bool,
     pub noreturn: bool,
+    /// Its attributes mark it as a library's, or as a function of its arguments.
+    pub specified: bool,
     pub weak: bool,
     /// The priorities with which it runs before and after `main`.
     pub constructor: Option<u64>,
@@ -348,6 +350,7 @@ impl Routine {
             address_taken: false,
             noreturn: false,
             weak: false,
+            specified: false,
             constructor: None,
             destructor: None,
             obstacle: None,

@@ -3,8 +3,10 @@
 use haltiff_ir::{Evaluator, Int, Kind, Range, Term, floor_div};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// A remainder by at least this is taken for a wrap-around, which a path either does or does not.
-const SMALLEST_WRAP: u32 = 128;
+/// A remainder is taken for a wrap-around, which a path either does or does not, if the modulus is a word,
+/// or is at least a byte and near the dividend.
+const SMALLEST_WRAP: u64 = 128;
+const WORD: u64 = 1 << 32;
 
 pub struct Explainer<'state> {
     pub evaluator: Evaluator<'state>,
@@ -93,7 +95,11 @@ impl<'state> Explainer<'state> {
 
     fn unwrapped(&mut self, dividend: Term, divisor: Term) -> Term {
         let (resolved, divisor) = (self.resolve(dividend), self.resolve(divisor));
-        if let Some(modulus) = divisor.as_int().filter(|modulus| **modulus >= Int::from(SMALLEST_WRAP)) {
+        let seldom_turns = |modulus: &&Int| {
+            let is_near = resolved.range().reach().is_some_and(|reach| reach <= *modulus * Int::from(3));
+            **modulus >= Int::from(if is_near { SMALLEST_WRAP } else { WORD })
+        };
+        if let Some(modulus) = divisor.as_int().filter(seldom_turns) {
             let turns = floor_div(&self.evaluator.value(dividend), modulus);
             if Range::between(-2, 2).contains(&turns) {
                 let remainder = resolved.plus(-turns * modulus);

@@ -67,8 +67,8 @@ pub fn ranks_alone(study: &mut Study) {
 /// Ranks the strongest invariant that the tier's candidates give.
 pub fn with_invariant(study: &mut Study, tier: Tier, splits: Splits, beside: Option<&Region>) -> bool {
     let mut samples = study.samples();
-    let Some(region) = invariant(study, tier, splits, &mut samples) else { return false };
-    let Some(mut parts) = region.ranked(&mut study.context, &study.known, beside, &mut samples) else {
+    let Some(region) = invariant(study, tier, splits, beside, &mut samples) else { return false };
+    let Some(mut parts) = region.ranked(&mut study.context, &study.known, &mut samples) else {
         return false;
     };
     parts.retain(|part| part.location != System::ENTRY);
@@ -78,13 +78,22 @@ pub fn with_invariant(study: &mut Study, tier: Tier, splits: Splits, beside: Opt
 }
 
 /// A region that holds every reachable state that is not known to terminate.
-fn invariant(study: &mut Study, tier: Tier, splits: Splits, samples: &mut Vec<Transition>) -> Option<Region> {
+fn invariant(
+    study: &mut Study,
+    tier: Tier,
+    splits: Splits,
+    beside: Option<&Region>,
+    samples: &mut Vec<Transition>,
+) -> Option<Region> {
     let atoms = study.atoms();
     let (context, known) = (&mut study.context, &study.known);
     let mut candidates = Candidates::new(context, tier, &atoms, known, samples);
     let states = samples.iter().map(|sample| &sample.state).filter(|state| known.fate(state).is_none());
     let mut region = Region::around(context, &mut candidates, splits, states);
     region.include_entry();
+    if let Some(beside) = beside {
+        region.assumed = (0..context.system.locations.len()).map(|at| (at, beside.formula(at))).collect();
+    }
     region.close(context, &mut candidates, known, samples)?;
     Some(region)
 }
@@ -95,7 +104,7 @@ pub fn with_polynomials(study: &mut Study) {
         return;
     }
     let mut samples = sample_runs(study, 8 * SAMPLE_RUNS);
-    if let Some(equalities) = invariant(study, Tier::Polynomial, Splits::new(), &mut samples) {
+    if let Some(equalities) = invariant(study, Tier::Polynomial, Splits::new(), None, &mut samples) {
         _ = [Tier::Nothing, Tier::Guards, Tier::Rich]
             .into_iter()
             .any(|tier| with_invariant(study, tier, Splits::new(), Some(&equalities)));

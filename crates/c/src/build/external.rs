@@ -7,7 +7,7 @@ use super::place::Place;
 use super::value::{NOTHING, convert, zero};
 use super::{Builder, scalar};
 use crate::graph::{Action, Callee, Comparison, DrawOrigin, Exit, Expr, Operator, Region, Scalar};
-use crate::library::{self, Behaviour, MemoryFunction};
+use crate::library::{self, Arbitrary, Behaviour, MemoryFunction};
 use crate::tree::{ObjectId, Routine};
 use crate::types::{Shape, Type, Types};
 
@@ -25,12 +25,16 @@ impl<'a> Builder<'a> {
         match library::behaviour(routine) {
             Behaviour::Nondet => return self.nondet(ty, at, closing),
             Behaviour::Memory(function) => return self.memory_call(function, &arguments, ty, at),
-            Behaviour::Pure => return Some(self.external(name, Vec::new(), ty, at)),
+            Behaviour::Pure => {
+                let result = self.external(name, Vec::new(), ty, at);
+                return self.drawn_result(routine, ty, at, closing).or(Some(result));
+            }
             Behaviour::Prints(format) if self.only_prints(&arguments, format) => {
                 return Some(self.external(name, Vec::new(), ty, at));
             }
             Behaviour::Prints(_) | Behaviour::Unknown | Behaviour::Defined(_) => {
-                return Some(self.unknown_call(routine, arguments, ty, at));
+                let result = self.unknown_call(routine, arguments, ty, at);
+                return self.drawn_result(routine, ty, at, closing).or(Some(result));
             }
             Behaviour::Assume => {
                 let [Argument { value, ty, .. }] = &arguments[..] else { return None };
@@ -79,6 +83,31 @@ impl<'a> Builder<'a> {
         let name = self.frame.receiver.unwrap_or("nondet").to_owned();
         let origin = DrawOrigin::Nondet { name, type_name: self.unit.types.name(ty), closing };
         Some(self.compute(ty, at, |target| Action::Draw { target, origin }))
+    }
+
+    /// The result of a function without a body, if it is an integer that can really be anything.
+    fn drawn_result(
+        &mut self,
+        routine: &Routine,
+        ty: &Type,
+        at: Position,
+        closing: Position,
+    ) -> Option<Expr> {
+        let (arbitrary, kind) = (library::arbitrary_result(routine)?, ty.scalar()?);
+        let Scalar::Int(int) = kind else { return None };
+        if arbitrary != Arbitrary::Wholly && !(int.signed && int.bits >= 32) {
+            return None;
+        }
+        let value = self.nondet(ty, at, closing)?;
+        if let Arbitrary::Within(range) = arbitrary {
+            for (comparison, bound) in
+                [(Comparison::GreaterOrEqual, *range.start()), (Comparison::LessOrEqual, *range.end())]
+            {
+                let bound = Box::new(Expr::Int(bound.into(), int));
+                self.require(Expr::Compare(comparison, kind, Box::new(value.clone()), bound), None);
+            }
+        }
+        Some(value)
     }
 
     fn fit<const N: usize>(&self, arguments: &[Argument<'_>], types: [&Type; N]) -> Option<[Expr; N]> {

@@ -21,6 +21,7 @@ pub struct Attributes {
     pub opaque: Option<&'static str>,
     pub noreturn: bool,
     pub weak: bool,
+    pub specified: bool,
     pub constructor: Option<u64>,
     pub destructor: Option<u64>,
     pub cleanup: Option<RoutineId>,
@@ -68,6 +69,7 @@ impl Checker<'_> {
             "destructor" => into.destructor = Some(number(DEFAULT_PRIORITY)?),
             "noreturn" => into.noreturn = true,
             "weak" => into.weak = true,
+            "const" | "pure" | "leaf" | "nothrow" => into.specified = true,
             "mode" => match word.trim_matches('_') {
                 "QI" | "byte" => into.mode = Some(1),
                 "HI" => into.mode = Some(2),

@@ -163,6 +163,7 @@ impl Checker<'_> {
         let attributes = &declared.attributes;
         routine.implicit = false;
         routine.noreturn |= attributes.noreturn;
+        routine.specified |= attributes.specified;
         routine.weak |= attributes.weak;
         routine.constructor = routine.constructor.or(attributes.constructor);
         routine.destructor = routine.destructor.or(attributes.destructor);

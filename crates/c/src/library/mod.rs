@@ -1,10 +1,12 @@
 //! What is known about functions that have no body in the file.
 
+mod arbitrary;
 mod bodies;
 mod results;
 
 use crate::tree::Routine;
 
+pub use arbitrary::{Arbitrary, arbitrary_result};
 pub use bodies::EXIT_HANDLERS;
 pub use results::implicit_result;
 

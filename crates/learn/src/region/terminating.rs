@@ -1,7 +1,7 @@
 //! Closes a region under all steps, and ranks it.
 
 use haltiff_cert::Fate;
-use haltiff_ir::{State, Term};
+use haltiff_ir::{Evaluator, State, Term};
 use haltiff_smt::Answer;
 
 use super::{Candidates, Region};
@@ -33,8 +33,8 @@ impl Region {
                     }
                     let inside = self.formula(edge.target) & !known.diverging[edge.target];
                     let leaves = !context.after(location, index, known.terminating[edge.target] | inside);
-                    match context.solver.solve(&[edge.guard & undecided, self.cells[cell].formula(), leaves])
-                    {
+                    let query = [edge.guard & undecided, self.cells[cell].formula(), leaves];
+                    match solve_assuming(context, &query, self.assumed_at(location)) {
                         Answer::Unsat => break,
                         Answer::Unknown if self.linearise(edge.target) => {}
                         Answer::Unknown => return None,
@@ -75,16 +75,16 @@ impl Region {
         Some(())
     }
 
-    /// The closed region as a terminating piece, if it has ranks. `invariant` must be closed too.
+    /// The closed region as a terminating piece, if it has ranks.
     pub fn ranked(
         &self,
         context: &mut Context,
         known: &Known,
-        invariant: Option<&Region>,
+
         samples: &mut Vec<Transition>,
     ) -> Option<Vec<Part>> {
         let node = |cell: &super::Cell| {
-            let extra = invariant.map_or(Term::bool(true), |invariant| invariant.formula(cell.location));
+            let extra = self.assumed_at(cell.location);
             Node {
                 location: cell.location,
                 key: cell.key,
@@ -100,5 +100,18 @@ impl Region {
                 .map(|(node, ranks)| Part { ranks, ..Part::new(node.location, node.region) })
                 .collect(),
         )
+    }
+}
+
+/// The assumption is asked about only where it matters, as it may be too hard to satisfy.
+fn solve_assuming(context: &mut Context, query: &[Term], assumed: Term) -> Answer {
+    match context.solver.solve(query) {
+        Answer::Sat(model) if !Evaluator::new(&[], &model).holds(assumed) => {
+            match context.solver.solve(&[query, &[assumed]].concat()) {
+                Answer::Unknown => Answer::Sat(model),
+                answer => answer,
+            }
+        }
+        answer => answer,
     }
 }

@@ -194,7 +194,7 @@ fn plans<'a>(study: &mut Study, steps: &'a [Transition], stretches: &[&'a [Trans
     let rounds = study.trace.rounds_in.entry(component).or_default();
     *rounds += 1;
     if PATIENT_ROUNDS.contains(rounds) {
-        plans.extend(general.chain(plain(Tier::Rich)));
+        plans.extend(general.chain([plan(Tier::Fitted)]).chain(plain(Tier::Rich)));
     } else {
         plans.extend(plain(Tier::Rich).chain(general));
     }

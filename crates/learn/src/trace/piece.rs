@@ -51,7 +51,7 @@ impl<'a> Piece<'a> {
             Fate::Diverges => region.recurrent(context, &mut self.candidates, self.known),
             Fate::Terminates => region
                 .close(context, &mut self.candidates, self.known, &mut self.samples)
-                .and_then(|()| region.ranked(context, self.known, None, &mut self.samples)),
+                .and_then(|()| region.ranked(context, self.known, &mut self.samples)),
         };
         parts.map(|parts| (self.region, self.parts) = (region, parts)).is_some()
     }

@@ -1,0 +1,6 @@
+extern int sensor(void);
+
+int main(void) {
+  while (sensor() > 40) {}
+  return 0;
+}
