@@ -94,3 +94,46 @@ fn atom_given(atom: Term, fact: Term) -> Term {
     };
     decide(1).or_else(|| decide(-1)).unwrap_or(atom)
 }
+
+#[cfg(test)]
+mod tests {
+    use haltiff_ir::{Evaluator, Int, Range, Role};
+
+    use super::*;
+
+    fn variables() -> [Term; 2] {
+        [0, 1].map(|index| Term::var(Role::State, index, Range::ALL))
+    }
+
+    fn random(rng: &mut fastrand::Rng, depth: u32) -> Term {
+        let [x, y] = variables();
+        let sum = [x, -x, y, x - y, y - x][rng.usize(..5)].plus(rng.i8(-1..2));
+        match rng.u8(..if depth == 0 { 2 } else { 7 }) {
+            0 => sum.at_least_zero(),
+            1 => sum.is_zero(),
+            2 => !random(rng, depth),
+            3 | 4 => random(rng, depth - 1) & random(rng, depth - 1),
+            _ => random(rng, depth - 1) | random(rng, depth - 1),
+        }
+    }
+
+    #[test]
+    fn decided_comparisons_are_dropped() {
+        let [x, y] = variables();
+        let positive = x.above(Term::int(0));
+        assert_eq!(tidied(!x.equals(y) & x.at_least(y)), x.above(y));
+        assert_eq!(tidied(positive & !(x.at_least_zero() & y.is_zero())), positive & !y.is_zero());
+    }
+
+    #[test]
+    fn tidying_keeps_the_meaning() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for condition in (0..1500).map(|_| random(&mut rng, 4)) {
+            let tidy = tidied(condition);
+            for point in (0..81).map(|cell| [Int::from(cell / 9 - 4), Int::from(cell % 9 - 4)]) {
+                let mut evaluator = Evaluator::new(&point, &[]);
+                assert_eq!(evaluator.holds(tidy), evaluator.holds(condition), "{condition:?} as {tidy:?}");
+            }
+        }
+    }
+}

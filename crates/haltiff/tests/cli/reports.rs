@@ -1,0 +1,158 @@
+//! Options, exit codes, and the text and JSON reports.
+
+use std::io::{BufRead, BufReader};
+use std::process::Stdio;
+
+use serde_json::json;
+
+use crate::{Folder, Run};
+
+const EUCLID: &str = "benchmarks/paper/euclid.c";
+const TERMINATING: &str = "benchmarks/paper/parallel.c";
+/// Nobody knows whether it ends.
+const COLLATZ: &str = "void f(int n) { while (n > 1) n = n % 2 ? 3 * n + 1 : n / 2; }";
+
+#[test]
+fn the_text_is_short_and_in_the_programs_names() {
+    let run = Folder::new().haltiff(EUCLID);
+    let lines: Vec<&str> = run.stdout.lines().collect();
+    assert_eq!(lines[..2], ["euclid.c: main(x, y)", "  terminates iff  x == y || (x > 0 && y > 0)"]);
+    assert!(lines[2].starts_with("  never ends for  x = ") && lines[2].ends_with("  (loop at euclid.c:6)"));
+    assert_eq!(lines.last(), Some(&"Verification result: FALSE(termination)"));
+    assert_eq!((run.code, run.stderr.as_str()), (Some(0), ""));
+}
+
+#[test]
+fn the_json_has_every_field() {
+    let folder = Folder::new();
+    folder.write("p.c", "typedef short small;\nvoid f(small let) { while (let == -1) {} }\n");
+    let mut report = folder.haltiff("p.c --entry f --json").json();
+    assert!(report["statistics"].take().is_object());
+    let expected = json!({
+        "format": 1,
+        "verdict": "false",
+        "reason": null,
+        "inputs": [{"name": "let", "type": "short", "line": 2, "column": 14, "source": "parameter"}],
+        "deterministic": true,
+        "precondition": {
+            "exact": true,
+            "terminates": {"c": "let != -1", "smtlib": "(not (= |let| (- 1)))"},
+            "diverges": {"c": "let == -1", "smtlib": "(= |let| (- 1))"},
+        },
+        "diverging_input": {"let": "-1"},
+        "assumptions": [],
+        "statistics": null,
+    });
+    assert_eq!(report, expected);
+}
+
+#[test]
+fn the_place_is_the_outermost_loop_or_recursion_that_keeps_recurring() {
+    let cases = [
+        (
+            "void f(int x) {\n for (int i = 0; i < 100000000; i++) {}\n while (x > 0) x++;\n}",
+            "(loop at p.c:3)",
+        ),
+        ("void f(int x) {\n while (x > 0) {\n for (int i = 0; i < 3; i++) {}\n x++; }\n}", "(loop at p.c:2)"),
+        ("void f(int x) {\n for (int i = 0; i < 3; i++)\n while (x > 0) {}\n}", "(loop at p.c:3)"),
+        ("\nvoid f(int x) { if (x > 0) f(x + 1); }", "(recursion at p.c:2)"),
+    ];
+    for (program, place) in cases {
+        Folder::new().write("p.c", program).haltiff("p.c --entry f").expect(0, place);
+    }
+}
+
+#[test]
+fn only_a_required_termination_fails() {
+    let folder = Folder::new();
+    folder.haltiff(&format!("{TERMINATING} --require-termination")).expect(0, "Verification result: TRUE\n");
+    folder.haltiff(&format!("{EUCLID} --require-termination")).expect(1, "FALSE(termination)");
+}
+
+#[test]
+fn each_limit_gives_unknown_with_its_reason() {
+    let folder = Folder::new();
+    folder.write("p.c", COLLATZ);
+    for (limit, reason) in [("--timeout 0.05", "timeout"), ("--memory-limit 1", "memory limit")] {
+        let report = folder
+            .haltiff(&format!("p.c --entry f --integers unbounded --json {limit}"))
+            .expect(0, "")
+            .json();
+        assert_eq!(report["verdict"], "unknown");
+        assert!(report["reason"].as_str().unwrap().starts_with(reason), "{report}");
+        assert_eq!(report["precondition"]["diverges"], json!({"c": "0", "smtlib": "false"}));
+    }
+}
+
+#[test]
+fn a_signal_still_gives_a_report() {
+    let folder = Folder::new();
+    folder.write("p.c", COLLATZ);
+    for signal in ["INT", "TERM"] {
+        let mut command = folder.haltiff_command("p.c --entry f --integers unbounded --verbose");
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut note = String::new();
+        BufReader::new(child.stderr.take().unwrap()).read_line(&mut note).unwrap();
+        assert!(note.contains(" s] "), "{note}");
+        let kill = format!("kill -{signal} {}", child.id());
+        assert!(folder.command("sh", "-c").arg(kill).status().unwrap().success());
+        Run::from(child.wait_with_output().unwrap())
+            .expect(0, "Verification result: UNKNOWN (interrupted)\n");
+    }
+}
+
+#[test]
+fn a_closed_pipe_is_no_failure() {
+    for arguments in [EUCLID, "completions bash", "--help"] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let run = Run::of(Folder::new().haltiff_command(arguments).stdout(writer));
+        assert_eq!((run.code, run.stderr.as_str()), (Some(0), ""), "{arguments}");
+    }
+}
+
+#[test]
+fn the_version_and_the_completions_are_printed() {
+    let folder = Folder::new();
+    let version = folder.haltiff("--version");
+    assert!(version.stdout.starts_with(concat!("haltiff ", env!("CARGO_PKG_VERSION"), " (Z3 ")));
+    assert_eq!((version.stdout.lines().count(), version.stderr.as_str()), (1, ""));
+    folder.haltiff("completions zsh").expect(0, "--require-termination");
+}
+
+#[test]
+fn only_termination_is_a_property() {
+    let folder = Folder::new();
+    folder.write("end.prp", "CHECK( init(main()), LTL(F end) )\r\n\r\n");
+    folder.write("safe.prp", "CHECK( init(main()), LTL(G ! call(reach_error())) )\n");
+    folder.haltiff(&format!("{EUCLID} --spec end.prp")).expect(0, "FALSE");
+    folder.haltiff(&format!("{EUCLID} --spec safe.prp")).expect(2, "safe.prp: error: unsupported property");
+    folder.haltiff(&format!("{EUCLID} --spec end.prp --entry f")).expect(2, "starts at main");
+}
+
+#[test]
+fn bad_usage_and_input_exit_with_2_and_write_nothing() {
+    let folder = Folder::new();
+    folder
+        .write("bad.c", "int main(void) {\n  return 1 +;\n}\n")
+        .write("p.c", "int main(void) { return 0; }\n");
+    for (arguments, message) in [
+        ("", "Usage"),
+        ("--json", "PROGRAM.c"),
+        ("missing.c", "missing.c: error"),
+        ("bad.c --html page.html", "bad.c:2:13: error"),
+        ("p.c --timeout 0", "positive"),
+        ("p.c --timeout nan", "positive"),
+        ("p.c --refine=-1", "number of seconds"),
+        ("p.c --integers big", "possible values"),
+        ("p.c --witness w.txt", ".graphml or .yml"),
+        ("p.c --html page.html --dot no/such.dot", "folder does not exist"),
+        ("p.c --html .", "it is a folder"),
+        ("p.c --certificate ./p.c", "reads or writes that file already"),
+        ("p.c --html page.html --dot page.html", "reads or writes that file already"),
+    ] {
+        assert_eq!(folder.haltiff(arguments).expect(2, message).stdout, "");
+    }
+    assert_eq!(std::fs::read_dir(&folder.0).unwrap().count(), 3);
+    folder.haltiff("p.c --timeout 1e300 --refine 1e300").expect(0, "TRUE");
+}
