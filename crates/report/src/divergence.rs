@@ -1,10 +1,11 @@
 //! The run from the diverging input, and the loop that it stays in.
 
 use haltiff_cert::{Fate, Lasso, Member, Proof};
-use haltiff_ir::{Draws, Evaluator, Int, LocationId, LocationKind, Position, Range, State, System};
+use haltiff_ir::{Draws, Evaluator, Int, LocationId, LocationKind, Position, Range, State, System, subterms};
 
-/// How far a run is followed to see where it stays.
+/// How far a run is followed to see where it stays: so many steps, with so many operations in all.
 const STEPS_FOLLOWED: usize = 2000;
+const OPERATIONS_FOLLOWED: usize = 400_000;
 /// A run is not followed once a value has more bits than this.
 const WIDEST_VALUE: usize = 512;
 
@@ -127,7 +128,10 @@ pub(crate) fn recurring_location(proof: &Proof) -> Option<LocationId> {
     }
     let mut visited: Vec<LocationId> = Vec::new();
     let mut current = first_step(proof);
-    while let Some(step) = current.filter(|_| visited.len() < STEPS_FOLLOWED) {
+    let costs: Vec<usize> = locations.iter().map(|location| subterms(location.terms()).len()).collect();
+    let mut spent = 0;
+    while let Some(step) = current.filter(|_| visited.len() < STEPS_FOLLOWED && spent < OPERATIONS_FOLLOWED) {
+        spent += costs[step.state.location];
         visited.push(step.state.location);
         let lingered = visited.iter().rev().take_while(|location| **location == step.state.location).count();
         let step = if lingered >= 32 && lingered.is_power_of_two() { step.hastened(proof) } else { step };

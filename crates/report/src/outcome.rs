@@ -74,10 +74,11 @@ impl Outcome {
         one_line(&self.path.file_name().unwrap_or(self.path.as_os_str()).to_string_lossy())
     }
 
-    /// The entry and its inputs, as in `main(x, y)`.
+    /// The entry and its inputs, as in `main(x, y)`, if they are known.
     pub fn signature(&self) -> String {
         let names: Vec<&str> = self.inputs().iter().map(|input| input.name.as_str()).collect();
-        format!("{}({})", self.options.entry, names.join(", "))
+        let entry = one_line(&self.options.entry);
+        if self.proof.is_some() { format!("{entry}({})", names.join(", ")) } else { entry }
     }
 }
 

@@ -23,22 +23,25 @@ pub fn dot(proof: &Proof) -> String {
 
 pub fn html(outcome: &Outcome) -> String {
     let title = format!("{}: {}", outcome.file_name(), outcome.signature());
-    let (mut left, mut right) =
-        (source(outcome, outcome.proof.as_ref().map(Proof::system)).unwrap_or_default(), String::new());
+    let mut left = source(outcome, outcome.proof.as_ref().map(Proof::system)).unwrap_or_default();
+    let (mut right, mut below) = (String::new(), String::new());
     if let Some(proof) = &outcome.proof {
         let picture = picture(proof);
         let [terminates, diverges] = outcome.claims();
         let others = [(terminates, Fate::Terminates), (diverges, Fate::Diverges)];
         let others = others.map(|(claim, fate)| (claim, Look::of_fate(fate, 0)));
         let plane = picture.plane(&others, proof.certificate().diverging_input.as_deref());
-        left += &section("Quotient", &quotient(proof, &picture));
+        below += &section("Quotient", &quotient(proof, &picture));
         right += &section("Inputs by class", &plane);
         left +=
             &diverging_run(proof, &picture).map(|run| section("The diverging run", &run)).unwrap_or_default();
-        right += &section("Decision tree", &picture.trees());
+        below += &section("Decision tree", &picture.trees());
     }
     let header = header("h1", &title, outcome.verdict(), &text::verdict(outcome));
-    page(&title, &(header + &definitions(&text::findings(outcome)) + &columns(&left, &right)))
+    page(
+        &title,
+        &(header + &definitions(&text::findings(outcome)) + &columns(&left, &right) + &graphs(&below)),
+    )
 }
 
 pub(crate) fn header(tag: &str, title: &str, verdict: Verdict, words: &str) -> String {
@@ -56,16 +59,22 @@ pub(crate) fn columns(left: &str, right: &str) -> String {
     format!("<main>\n<div>\n{left}</div>\n<div>\n{right}</div>\n</main>\n")
 }
 
+/// Sections side by side if they fit, so that no graph is shrunk for its neighbour.
+fn graphs(sections: &str) -> String {
+    format!("<div class=\"graphs\">\n{sections}</div>\n")
+}
+
 pub(crate) fn section(heading: &str, content: &str) -> String {
     format!("<section><h2>{heading}</h2>\n{content}</section>\n")
 }
 
 fn quotient(proof: &Proof, picture: &Picture) -> String {
+    let needs_run = proof.certificate().run.is_some() && divergence::run(proof).next().is_none();
     let by_running = " Part of this result was proved by running the program, which needs no classes.";
     format!(
         "{}<p class=\"aside\">Each step follows its class's arrow, or stays in the class and lowers the rank.{}</p>\n",
         picture.quotient(),
-        proof.certificate().run.as_ref().map_or("", |_| by_running),
+        if needs_run { by_running } else { "" },
     )
 }
 
@@ -130,8 +139,9 @@ fn diverging_run(proof: &Proof, picture: &Picture) -> Option<String> {
         columns.extend(new.map(|variable| (*variable, location)).collect::<Vec<_>>());
     }
     columns.truncate(VARIABLES_SHOWN);
+    columns.sort_by_key(|(variable, location)| picture.name(*location, *variable));
     let heading = |(variable, location): &(Term, usize)| {
-        format!("<th>{}</th>", escape(picture.spell(*location, *variable)))
+        format!("<th>{}</th>", escape(picture.name(*location, *variable)))
     };
     let mut html = format!(
         "<table class=\"run\"><tr><th>step</th><th>line</th>{}<th></th></tr>\n",

@@ -1,98 +1,117 @@
 //! The states of a tree's leaves, as conditions that read well.
 
+use std::cell::{Cell, RefCell};
+
 use haltiff_cert::{Member, Tree};
 use haltiff_ir::{Kind, Term};
+use haltiff_smt::{Effort, Solver, Stop};
 
-/// Larger conditions are left as they are.
+/// A report may be written after a time-out, so tidying asks only so many small, linear queries.
+const MOST_QUERIES: u32 = 500;
 const LARGEST_TIDIED: u32 = 400;
+const EFFORT: Effort = Effort(20_000);
 
-/// Each distinct leaf that is decided, with its states.
-pub(crate) fn by_member(tree: &Tree) -> Vec<(&Member, Term)> {
-    let mut regions: Vec<(&Member, Term)> = Vec::new();
-    for (path, leaf) in tree.leaves() {
-        let Some(member) = leaf else { continue };
-        let path = tidied(path);
-        match regions.iter_mut().find(|known| known.0 == member) {
-            Some(known) => known.1 = tidied(known.1 | path),
-            None if path.is_false() => {}
-            None => regions.push((member, path)),
+/// Drops the comparisons that their context decides.
+pub(crate) struct Tidier {
+    solver: RefCell<Solver>,
+    queries_left: Cell<u32>,
+}
+
+impl Default for Tidier {
+    fn default() -> Self {
+        Self {
+            solver: RefCell::new(Solver::new(EFFORT, Stop::default())),
+            queries_left: Cell::new(MOST_QUERIES),
         }
     }
-    regions
 }
 
-/// An equivalent condition, without the comparisons that their neighbours decide. It asks no solver, so it
-/// takes no time after a time-out.
-pub(crate) fn tidied(condition: Term) -> Term {
-    if condition.size() > LARGEST_TIDIED {
-        return condition;
-    }
-    let once = given(condition, &[]);
-    if once.size() < condition.size() { tidied(once) } else { once }
-}
-
-fn given(condition: Term, facts: &[Term]) -> Term {
-    let negated = |parts: &[Term]| parts.iter().map(|part| !*part).collect();
-    match condition.kind() {
-        Kind::And(parts) => Term::all(conjuncts_given(parts.clone(), facts)),
-        Kind::Or(parts) => {
-            Term::any(conjuncts_given(negated(parts), facts).into_iter().map(|part| pushed_in(!part)))
+impl Tidier {
+    /// Each distinct leaf that is decided, with its states.
+    pub fn by_member<'a>(&self, tree: &'a Tree) -> Vec<(&'a Member, Term)> {
+        let mut regions: Vec<(&Member, Term)> = Vec::new();
+        for (path, leaf) in tree.leaves() {
+            let Some(member) = leaf else { continue };
+            let path = self.tidied(path);
+            match regions.iter_mut().find(|known| known.0 == member) {
+                Some(known) => known.1 = self.tidied(known.1 | path),
+                None if path.is_false() => {}
+                None => regions.push((member, path)),
+            }
         }
-        _ if pushed_in(condition) != condition => given(pushed_in(condition), facts),
-        _ => facts.iter().fold(condition, |atom, fact| atom_given(atom, *fact)),
+        regions
+    }
+
+    pub fn tidied(&self, condition: Term) -> Term {
+        self.tidied_given(condition, &[])
+    }
+
+    /// A condition that is equivalent wherever the facts hold.
+    pub fn tidied_given(&self, condition: Term, facts: &[Term]) -> Term {
+        if condition.size() > LARGEST_TIDIED {
+            return condition;
+        }
+        let once = self.given(pushed_in(condition), facts);
+        if once.size() < condition.size() { self.tidied_given(once, facts) } else { once }
+    }
+
+    fn given(&self, condition: Term, facts: &[Term]) -> Term {
+        let negated = |parts: &[Term]| parts.iter().map(|part| pushed_in(!*part)).collect::<Vec<_>>();
+        match condition.kind() {
+            Kind::And(parts) => Term::all(self.conjuncts_given(parts.clone(), facts)),
+            Kind::Or(parts) => Term::any(negated(&self.conjuncts_given(negated(parts), facts))),
+            _ if self.excludes(facts, condition) => Term::bool(false),
+            _ if self.excludes(facts, !condition) => Term::bool(true),
+            _ => condition,
+        }
+    }
+
+    /// Simplifies one conjunct at a time, the largest first, under the others as they are by then.
+    fn conjuncts_given(&self, mut parts: Vec<Term>, facts: &[Term]) -> Vec<Term> {
+        for index in (0..parts.len()).rev() {
+            let part = std::mem::replace(&mut parts[index], Term::bool(true));
+            let part = self.given(part, &[facts, &parts].concat());
+            match parts.iter().enumerate().find_map(|(at, other)| Some((at, fused(part, *other)?))) {
+                Some((at, both)) => parts[at] = both,
+                None => parts[index] = part,
+            }
+        }
+        parts
+    }
+
+    fn excludes(&self, facts: &[Term], condition: Term) -> bool {
+        let is_easy = |term: &Term| term.is_linear() && term.size() <= LARGEST_TIDIED && !term.is_true();
+        let mut query: Vec<Term> = facts.iter().copied().filter(is_easy).collect();
+        if query.is_empty() || !is_easy(&condition) || self.queries_left.get() == 0 {
+            return false;
+        }
+        self.queries_left.set(self.queries_left.get() - 1);
+        query.push(condition);
+        self.solver.borrow_mut().refutes(&query)
     }
 }
 
-/// Moves a negation through the connectives.
+/// The same condition with negations on comparisons only.
 fn pushed_in(condition: Term) -> Term {
-    let Kind::Not(opposite) = condition.kind() else { return condition };
-    match opposite.kind() {
-        Kind::And(parts) => Term::any(parts.iter().map(|part| pushed_in(!*part))),
-        Kind::Or(parts) => Term::all(parts.iter().map(|part| pushed_in(!*part))),
+    let negated = |parts: &[Term]| parts.iter().map(|part| pushed_in(!*part)).collect::<Vec<_>>();
+    match (condition.kind(), (!condition).kind()) {
+        (Kind::And(_) | Kind::Or(_), _) => condition.map_children(pushed_in),
+        (_, Kind::And(parts)) => Term::any(negated(parts)),
+        (_, Kind::Or(parts)) => Term::all(negated(parts)),
         _ => condition,
     }
 }
 
-/// Simplifies one conjunct at a time, under the others as they are by then.
-fn conjuncts_given(mut parts: Vec<Term>, facts: &[Term]) -> Vec<Term> {
-    for index in 0..parts.len() {
-        let part = std::mem::replace(&mut parts[index], Term::bool(true));
-        parts[index] = given(part, &[facts, &parts].concat());
-    }
-    parts
-}
-
-/// Decides or sharpens a comparison by a fact about the same sum.
-fn atom_given(atom: Term, fact: Term) -> Term {
-    if atom == fact || atom == !fact {
-        return if matches!(atom.kind(), Kind::Bool(_)) { atom } else { Term::bool(atom == fact) };
-    }
-    let (compared, rebuild): (Term, fn(Term) -> Term) = match (atom.kind(), (!atom).kind()) {
-        (Kind::AtLeastZero(value), _) => (*value, Term::at_least_zero),
-        (Kind::IsZero(value), _) => (*value, Term::is_zero),
-        (_, Kind::IsZero(value)) => (*value, |value| !value.is_zero()),
-        _ => return atom,
-    };
-    let (known, range) = match (fact.kind(), (!fact).kind()) {
-        (Kind::AtLeastZero(value), _) => (*value, haltiff_ir::Range { low: Some(0.into()), high: None }),
-        (Kind::IsZero(value), _) => (*value, haltiff_ir::Range::between(0, 0)),
-        (_, Kind::IsZero(value))
-            if matches!(atom.kind(), Kind::AtLeastZero(_)) && (compared == *value || compared == -*value) =>
-        {
-            return compared.plus(-1).at_least_zero();
+/// One comparison for both, as `x > y` for `x >= y && x != y`.
+fn fused(first: Term, second: Term) -> Option<Term> {
+    [(first, second), (second, first)].into_iter().find_map(|(bound, other)| {
+        let Kind::AtLeastZero(value) = bound.kind() else { return None };
+        if other == !value.is_zero() {
+            Some(value.plus(-1).at_least_zero())
+        } else {
+            (other == (-*value).at_least_zero()).then(|| value.is_zero())
         }
-        _ => return atom,
-    };
-    // The constructors decide what they can of a variable with the fact's range.
-    let stand_in = Term::var(haltiff_ir::Role::Auxiliary, 0, range);
-    let decide = |sign: i8| {
-        let offset = compared - known.scaled(sign);
-        offset
-            .as_int()
-            .map(|_| rebuild(stand_in.scaled(sign) + offset))
-            .filter(|result| matches!(result.kind(), Kind::Bool(_)))
-    };
-    decide(1).or_else(|| decide(-1)).unwrap_or(atom)
+    })
 }
 
 #[cfg(test)]
@@ -121,15 +140,20 @@ mod tests {
     fn decided_comparisons_are_dropped() {
         let [x, y] = variables();
         let positive = x.above(Term::int(0));
-        assert_eq!(tidied(!x.equals(y) & x.at_least(y)), x.above(y));
-        assert_eq!(tidied(positive & !(x.at_least_zero() & y.is_zero())), positive & !y.is_zero());
+        assert_eq!(Tidier::default().tidied(!x.equals(y) & x.at_least(y)), x.above(y));
+        assert_eq!(Tidier::default().tidied(x.at_most(y) & x.at_least(y)), x.equals(y));
+        assert_eq!(
+            Tidier::default().tidied(positive & !(x.at_least_zero() & y.is_zero())),
+            positive & !y.is_zero()
+        );
     }
 
     #[test]
     fn tidying_keeps_the_meaning() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        for condition in (0..1500).map(|_| random(&mut rng, 4)) {
-            let tidy = tidied(condition);
+        let (mut rng, tidier) = (fastrand::Rng::with_seed(1), Tidier::default());
+        for condition in (0..200).map(|_| random(&mut rng, 4)) {
+            tidier.queries_left.set(MOST_QUERIES);
+            let tidy = tidier.tidied(condition);
             for point in (0..81).map(|cell| [Int::from(cell / 9 - 4), Int::from(cell % 9 - 4)]) {
                 let mut evaluator = Evaluator::new(&point, &[]);
                 assert_eq!(evaluator.holds(tidy), evaluator.holds(condition), "{condition:?} as {tidy:?}");

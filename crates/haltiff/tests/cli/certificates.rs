@@ -152,16 +152,16 @@ fn mutate(rng: &mut Rng, text: &str, misses: &[(&str, &str)]) -> String {
     format!("{}{to}{}", &text[..at], &text[at + from.len()..])
 }
 
-/// Whether the program ends, for each input of a small square. It is run by gcc, with a bound on its rounds.
+/// Whether some small input behaves against the report, when gcc's program runs with a bound on its rounds.
 fn contradicts(folder: &Folder, program: &str, report: &Value) -> bool {
     let inputs = report["inputs"].as_array().unwrap().iter().zip(["a", "b"]);
     let inputs: String =
         inputs.map(|(input, value)| format!("int {} = {value};", input["name"].as_str().unwrap())).collect();
     let claim = |name: &str| report["precondition"][name]["c"].as_str().unwrap();
-    let bounded = program
-        .replace("main", "program")
-        .replace("while (", "while (++rounds < 5000 && (")
-        .replacen(") {\n    ", ")) {\n    ", 1);
+    let bounded = format!(
+        "#define while(test) while (++rounds < 5000 && (test))\n{}",
+        program.replace("main", "program")
+    );
     let judge = format!(
         "int rounds, draws, a, b;\n{bounded}\nint __VERIFIER_nondet_int(void) {{ return draws++ ? b : a; }}\n\
          int main(void) {{ for (a = -6; a <= 6; a++) for (b = -6; b <= 6; b++) {{\n\
@@ -203,9 +203,5 @@ fn no_mutant_is_accepted_with_a_wrong_claim() {
         }
     }
     assert!(statuses[0] > 0 && statuses[1] > 40, "{statuses:?}");
-    assert!(contradicts(
-        &folder,
-        &originals[0].source().replace("x--", "x++").replace("!=", "=="),
-        &originals[0].report
-    ));
+    assert!(contradicts(&folder, &originals[0].source().replace("x--", "x++"), &originals[0].report));
 }

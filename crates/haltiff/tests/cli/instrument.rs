@@ -61,9 +61,15 @@ impl<'a> Instrumented<'a> {
         let skipped = usize::from(rest.starts_with("for"));
         assert!(skipped == 1 || rest.starts_with("while"), "{}: no loop starts there", self.solved.program);
         let (start, end) = (keyword + bounds.nth(skipped).unwrap().0 + 1, keyword + bounds.next().unwrap().0);
-        let empty = if self.text[start..end].trim().is_empty() { "1" } else { "" };
-        self.edits.push((start, start, format!("{before}({empty}")));
-        self.edits.push((end, end, format!("){after}")));
+        let is_empty = self.text[start..end].trim().is_empty();
+        // An empty condition is true, and is replaced as a whole.
+        match (is_empty, self.edits.iter_mut().find(|edit| (edit.0, edit.1) == (start, end))) {
+            (false, _) => {
+                self.edits.extend([(start, start, format!("{before}(")), (end, end, format!("){after}"))])
+            }
+            (true, Some(edit)) => edit.2 = format!("{before}({}){after}", edit.2),
+            (true, None) => self.edits.push((start, end, format!("{before}(1){after}"))),
+        }
     }
 
     /// Compiles the program with `runtime.c` under the definitions, and returns its exit status.
@@ -81,7 +87,7 @@ impl<'a> Instrumented<'a> {
             .filter(|input| input["source"] == "parameter");
         let arguments = vec!["arbitrary()"; parameters.count()].join(", ");
         let program = format!(
-            "{definitions}\n{}\n#define main program_main\n{}\nvoid start(void) {{ {}({arguments}); }}\n",
+            "{definitions}\n{}\n#define main program_main\n{}\nvoid start_program(void) {{ {}({arguments}); }}\n",
             include_str!("runtime.c"),
             self.text,
             entry.unwrap_or("main"),

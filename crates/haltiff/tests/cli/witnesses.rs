@@ -81,7 +81,11 @@ fn steer(solved: &Solved, yaml: &str) -> Option<i32> {
     let (stem_edges, cycle_edges, head) = lasso(solved.graphml.as_ref().unwrap());
     let arrival = stem_edges.last().unwrap().get("startline");
     if let Some(keyword) = arrival.and_then(|line| program.keyword_on(line.parse().unwrap())) {
-        program.around_condition(keyword, &format!("require(next < STEM || ({})), ", head["invariant"]), "");
+        program.around_condition(
+            keyword,
+            &format!("require(awaited < STEM || ({})), ", head["invariant"]),
+            "",
+        );
     }
 
     let (mut table, mut sites, mut steps) = (String::new(), Vec::new(), [Vec::new(), Vec::new()]);
@@ -131,8 +135,8 @@ fn assert_invariants(solved: &Solved, yaml: &str) -> Option<i32> {
             }
             code = format!(
                 "({{ static int visits_; {declarations}\
-                 for (int visit_ = 0; visit_ < visits_; visit_++) require({relation}), status = TRANSITION_HELD; \
-                 {records}if (++visits_ == VISITS) _exit(status); }})"
+                 for (int visit_ = 0; visit_ < visits_; visit_++) require({relation}), run_status = TRANSITION_HELD; \
+                 {records}if (++visits_ == VISITS) _exit(run_status); }})"
             );
         } else {
             let graphml = elements(solved.graphml.as_ref().unwrap());

@@ -8,10 +8,12 @@ mod svg;
 mod trees;
 
 use haltiff_cert::{ClassId, Fate, Member, Partition};
-use haltiff_ir::{LocationId, System, Term};
+use haltiff_ir::{LocationId, Role, System, Term, variables};
 use quick_xml::escape::escape;
 
 use crate::c;
+use crate::precondition::index;
+use crate::regions::Tidier;
 
 /// Cool colours for classes that terminate and warm ones for those that diverge, which colour-blind
 /// readers can tell apart.
@@ -25,6 +27,7 @@ pub struct Picture<'a> {
     partition: &'a Partition,
     /// One for each class.
     looks: Vec<Look>,
+    tidier: Tidier,
 }
 
 #[derive(Debug, Clone)]
@@ -79,22 +82,30 @@ impl<'a> Picture<'a> {
     fn with_looks(system: &'a System, partition: &'a Partition, look: impl FnMut(ClassId) -> Look) -> Self {
         let ended = Look { title: "ended".to_owned(), colour: ENDED };
         let looks = std::iter::once(ended).chain((1..partition.successors.len()).map(look)).collect();
-        Self { system, partition, looks }
+        Self { system, partition, looks, tidier: Tidier::default() }
     }
 
     pub(crate) fn look(&self, leaf: Option<&Member>) -> Look {
         leaf.map_or_else(Look::undecided, |member| self.looks[member.class].clone())
     }
 
-    /// A term in the names that the program has at the location.
-    pub(crate) fn spell(&self, location: LocationId, term: Term) -> String {
-        let visible = &self.system.locations[location].visible;
-        let inputs = self.system.inputs.iter().filter(|_| location == System::ENTRY);
-        c::readable(term, &|variable| {
-            let own = visible.iter().find(|known| known.0 == variable).map(|known| known.1.clone());
-            let input = inputs.clone().find(|input| input.term == variable).map(|input| input.name.clone());
-            own.or(input).unwrap_or_else(|| self.system.name(variable))
-        })
+    /// The name that the program has for a variable at the location, if it has one there.
+    pub(crate) fn name(&self, location: LocationId, variable: Term) -> String {
+        let own = self.system.locations[location].visible.iter().find(|known| known.0 == variable);
+        let input = self.system.inputs.get(index(variable)).filter(|_| location == System::ENTRY);
+        let name = own.map(|known| &known.1).or(input.map(|input| &input.name));
+        name.cloned().unwrap_or_else(|| self.system.name(variable))
+    }
+
+    /// A term of the state, with its variables in the order of their names.
+    fn spell(&self, location: LocationId, term: Term) -> String {
+        let named = variables([term]).into_iter().map(|variable| (self.name(location, variable), variable));
+        let mut named: Vec<(String, Term)> = named.collect();
+        named.sort();
+        let renumbered = named.iter().enumerate().map(|(number, (_, variable))| {
+            (*variable, Term::var(Role::Auxiliary, number, variable.range().clone()))
+        });
+        c::readable(term.substitute(renumbered), &|variable| named[index(variable)].0.clone())
     }
 
     /// A leaf's ranks and choices, a line for each.

@@ -7,7 +7,6 @@ use haltiff_ir::System;
 
 use super::svg::{Canvas, Card, PORT, Style};
 use super::{Picture, inhabited};
-use crate::regions::by_member;
 
 /// A class with more lines than this is cut short.
 const MOST_LINES: usize = 28;
@@ -22,7 +21,7 @@ impl Picture<'_> {
             |class: ClassId| (class, Card { look: Some(self.looks[class].clone()), lines: Vec::new() });
         let mut cards: BTreeMap<ClassId, Card> = inhabited(self.partition).into_iter().map(blank).collect();
         for location in (System::END + 1..self.system.locations.len()).chain([System::ENTRY]) {
-            let leaves = by_member(&self.partition.trees[location]);
+            let leaves = self.tidier.by_member(&self.partition.trees[location]);
             for (class, card) in &mut cards {
                 let mut own = leaves.iter().filter(|(member, _)| member.class == *class).peekable();
                 let is_wanted = card.lines.len() <= if location == System::ENTRY { 0 } else { MOST_LINES };

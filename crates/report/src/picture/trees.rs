@@ -1,12 +1,11 @@
 //! The decision trees. "Yes" goes right and "no" goes down, so that a decision list reads as a list.
 
 use haltiff_cert::Tree;
-use haltiff_ir::{LocationId, System};
+use haltiff_ir::{LocationId, System, Term};
 use quick_xml::escape::escape;
 
 use super::Picture;
 use super::svg::{Canvas, Card, PORT, Style};
-use crate::regions::tidied;
 
 const MOST_TREES: usize = 16;
 const MOST_TESTS: usize = 40;
@@ -32,7 +31,7 @@ impl Picture<'_> {
         let mut html = String::new();
         for &location in locations.iter().take(MOST_TREES) {
             let mut drawing = Drawing { picture: self, location, canvas: Canvas::default(), tests: 0 };
-            drawing.place(&self.partition.trees[location], 0.0, 0.0);
+            drawing.place(&self.partition.trees[location], &[], 0.0, 0.0);
             let (caption, svg) = (self.system.describe(location), drawing.canvas.finish("tree"));
             html += &format!("<figure><figcaption>{}</figcaption>{svg}</figure>\n", escape(caption));
         }
@@ -47,8 +46,8 @@ impl Picture<'_> {
 }
 
 impl Drawing<'_> {
-    /// Returns where the drawing of the tree ends below.
-    fn place(&mut self, tree: &Tree, x: f64, y: f64) -> f64 {
+    /// Returns where the drawing of the tree ends below. A test that the `path` to it decides is left out.
+    fn place(&mut self, tree: &Tree, path: &[Term], x: f64, y: f64) -> f64 {
         let mut card = Card::default();
         match tree {
             Tree::Leaf(leaf) => {
@@ -58,8 +57,13 @@ impl Drawing<'_> {
             }
             Tree::Test { .. } if self.tests == MOST_TESTS => card.add(Style::Place, "… more tests"),
             Tree::Test { predicate, then, otherwise } => {
+                let test = self.picture.tidier.tidied_given(*predicate, path);
+                if test.is_true() || test.is_false() {
+                    return self.place(if test.is_true() { then } else { otherwise }, path, x, y);
+                }
+                let [yes, no] = [test, !test].map(|answer| [path, &[answer]].concat());
                 self.tests += 1;
-                card.add(Style::Condition, &self.picture.spell(self.location, tidied(*predicate)));
+                card.add(Style::Condition, &self.picture.spell(self.location, test));
                 self.canvas.card(&card, x, y);
                 let (right, bottom, stem) = (x + card.width(), y + card.height(), x + 20.0);
                 self.canvas.arrow(
@@ -67,11 +71,12 @@ impl Drawing<'_> {
                     (right + ACROSS - 1.0, y + PORT),
                     0,
                 );
-                self.canvas.text("answer", right + 9.0, y + PORT - 4.0, "yes");
-                let below = self.place(then, right + ACROSS, y).max(bottom + DOWN / 3.0) + DOWN * 2.0 / 3.0;
+                self.canvas.text("answer", right + 9.0, y + PORT - 6.0, "yes");
+                let below =
+                    self.place(then, &yes, right + ACROSS, y).max(bottom + DOWN / 3.0) + DOWN * 2.0 / 3.0;
                 self.canvas.arrow(&format!("M{stem:.0} {bottom:.0}L"), (stem, below - 1.0), 90);
                 self.canvas.text("answer", stem + 8.0, bottom + 15.0, "no");
-                return self.place(otherwise, x, below);
+                return self.place(otherwise, &no, x, below);
             }
         }
         self.canvas.card(&card, x, y);

@@ -8,7 +8,7 @@ use haltiff_ir::{Int, LocationId, LocationKind, Position, Term};
 use super::tokens::Tokens;
 use super::visible::{Scope, earlier};
 use crate::precondition::index;
-use crate::regions::by_member;
+use crate::regions::Tidier;
 
 pub struct LoopInvariant {
     pub line: u32,
@@ -23,7 +23,8 @@ pub struct LoopInvariant {
 
 /// One for each loop that a witness can point at.
 pub fn of(proof: &Proof, tokens: &Tokens) -> Vec<LoopInvariant> {
-    loops(proof).into_values().filter_map(|copies| describe(proof, &copies, tokens).ok()).collect()
+    let tidier = Tidier::default();
+    loops(proof).into_values().filter_map(|copies| describe(proof, &copies, tokens, &tidier).ok()).collect()
 }
 
 /// As [`of`], if the transition invariants prove termination.
@@ -38,8 +39,9 @@ pub fn complete(proof: &Proof, tokens: &Tokens) -> Result<Vec<LoopInvariant>, St
             routine.function
         ));
     }
+    let tidier = Tidier::default();
     let complete = |copies: Vec<LocationId>| {
-        let described = describe(proof, &copies, tokens)?;
+        let described = describe(proof, &copies, tokens, &tidier)?;
         described.transition.clone().map(|_| described)
     };
     let at_line = |(position, copies): (Position, _)| {
@@ -72,9 +74,14 @@ fn is_reached(proof: &Proof, location: LocationId) -> bool {
     !reached(proof, location).is_false()
 }
 
-fn describe(proof: &Proof, copies: &[LocationId], tokens: &Tokens) -> Result<LoopInvariant, String> {
+fn describe(
+    proof: &Proof,
+    copies: &[LocationId],
+    tokens: &Tokens,
+    tidier: &Tidier,
+) -> Result<LoopInvariant, String> {
     let system = proof.system();
-    let scope = |id: LocationId| Scope::new(system, &system.locations[id]);
+    let scope = |id: LocationId| Scope::new(system, &system.locations[id], tidier);
     let location = &system.locations[copies[0]];
     let (position, at_test) =
         super::path::anchor(location, tokens).ok_or("comes from a macro or a header")?;
@@ -103,7 +110,7 @@ fn describe(proof: &Proof, copies: &[LocationId], tokens: &Tokens) -> Result<Loo
 /// earlier visit and is less now. Each disjunct is well-founded: a leaf cannot be left twice in a row.
 fn transition(proof: &Proof, location: LocationId, scope: &Scope) -> Result<String, String> {
     let (system, partition) = (proof.system(), &proof.certificate().partition);
-    let mut leaves = by_member(&partition.trees[location]);
+    let mut leaves = scope.tidier.by_member(&partition.trees[location]);
     leaves.retain(|(member, _)| partition.fate(member.class) == Fate::Terminates);
     let hidden =
         |variable: Term| format!("has a proof that needs {}, which is not in scope", system.name(variable));

@@ -10,6 +10,7 @@ use super::steering::{Draws, stem_and_cycle};
 use super::tokens::Tokens;
 use super::visible::Scope;
 use crate::divergence::{outermost_head, recurring_location};
+use crate::regions::Tidier;
 
 /// The states of a lasso are listed as its recurrent set if it has at most so many steps.
 const LONGEST_LISTED: usize = 64;
@@ -180,7 +181,8 @@ fn describe_head(proof: &Proof, position: Position, tokens: &Tokens) -> Head {
         None => (HeadKind::Loop, None),
     };
     let recurrent_set = match copies.as_slice() {
-        [only] => Scope::new(system, &system.locations[*only]).invariant(recurrent_set(proof, *only)),
+        [only] => Scope::new(system, &system.locations[*only], &Tidier::default())
+            .invariant(recurrent_set(proof, *only)),
         _ => "1".to_owned(),
     };
     let function = location.map(|location| location.function.clone()).unwrap_or_default();
@@ -208,10 +210,11 @@ fn shares_a_cycle(system: &System, head: LocationId) -> bool {
 
 /// Holds whenever the run is at the location.
 fn recurrent_set(proof: &Proof, location: LocationId) -> Term {
-    match proof.lasso() {
-        None => proof.certificate().partition.region(location, Fate::Diverges),
-        Some(lasso) => visited_states(proof, lasso, location).unwrap_or(Term::bool(true)),
-    }
+    let diverging = proof.certificate().partition.region(location, Fate::Diverges);
+    let Some(lasso) = proof.lasso() else { return diverging };
+    // With choices, the lasso need not be the run that the partition steers.
+    let is_covered = proof.system().is_deterministic() && crate::divergence::run(proof).next().is_some();
+    visited_states(proof, lasso, location).unwrap_or(diverging | Term::bool(!is_covered))
 }
 
 /// The states of a short lasso, if the system can follow it: with no havoc, and one value for each choice.

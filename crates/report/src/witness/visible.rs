@@ -5,8 +5,10 @@ use rustc_hash::FxHashMap;
 
 use crate::c::{self, Operand};
 use crate::precondition::index;
+use crate::regions::Tidier;
 
-pub struct Scope<'a> {
+pub(super) struct Scope<'a> {
+    pub tidier: &'a Tidier,
     system: &'a System,
     names: FxHashMap<Term, &'a str>,
 }
@@ -19,8 +21,12 @@ pub fn earlier(term: Term) -> Term {
 }
 
 impl<'a> Scope<'a> {
-    pub fn new(system: &'a System, location: &'a Location) -> Self {
-        Self { system, names: location.visible.iter().map(|(term, name)| (*term, name.as_str())).collect() }
+    pub fn new(system: &'a System, location: &'a Location, tidier: &'a Tidier) -> Self {
+        Self {
+            tidier,
+            system,
+            names: location.visible.iter().map(|(term, name)| (*term, name.as_str())).collect(),
+        }
     }
 
     /// The variables of the term that have no name here.
@@ -51,7 +57,7 @@ impl<'a> Scope<'a> {
 
     /// The weakened condition as C. One that is too large to write is weakened to `1`.
     pub fn invariant(&self, condition: Term) -> String {
-        self.write(self.weakened(condition)).unwrap_or_else(|| "1".to_owned())
+        self.write(self.tidier.tidied(self.weakened(condition))).unwrap_or_else(|| "1".to_owned())
     }
 
     /// A term of visible variables and their [`earlier`] values, unless it is too large to write.

@@ -1,0 +1,35 @@
+- entry_type: invariant_set
+  metadata:
+    format_version: '2.1'
+    uuid: e5ee086f-a42a-46ae-90c0-cbec6906d510
+    creation_time: '2026-12-21T06:37:30Z'
+    producer:
+      name: haltiff
+      version: 0.1.0
+    task:
+      input_files:
+      - benchmarks/paper/disjunction.c
+      input_file_hashes:
+        benchmarks/paper/disjunction.c: 1e42615e810289d730412c2be1057d80933c46e020ad85c4920b9068c79fa8e9
+      specification: CHECK( init(main()), LTL(F end) )
+      data_model: LP64
+      language: C
+  content:
+  - invariant:
+      type: loop_invariant
+      location:
+        file_name: benchmarks/paper/disjunction.c
+        line: 7
+        column: 3
+        function: main
+      value: '1'
+      format: c_expression
+  - invariant:
+      type: loop_transition_invariant
+      location:
+        file_name: benchmarks/paper/disjunction.c
+        line: 7
+        column: 3
+        function: main
+      value: (\at(y, AnyPrev) > \at(x, AnyPrev) && (long long)y + \at(x, AnyPrev) < (long long)x + \at(y, AnyPrev)) || (\at(z, AnyPrev) > \at(x, AnyPrev) && (long long)z + \at(x, AnyPrev) < (long long)x + \at(z, AnyPrev)) || (y <= x && z <= x && (\at(y, AnyPrev) > \at(x, AnyPrev) || \at(z, AnyPrev) > \at(x, AnyPrev)))
+      format: ext_c_expression
