@@ -6,7 +6,7 @@ use haltiff_ltl::Lasso;
 
 use super::{Answers, Row};
 use crate::outcome::one_line;
-use crate::regions::tidied;
+use crate::regions::Tidier;
 
 /// Of a longer stem or cycle, only the two ends are shown.
 const MOST_CLASSES: usize = 12;
@@ -42,7 +42,8 @@ impl Answers {
     /// What concerns all formulas.
     pub(super) fn remarks(&self) -> Findings {
         let observed = self.quotient().map(|quotient| quotient.system().locations[System::ENTRY].continues());
-        let unobserved = observed.map(|observed| tidied(!observed)).filter(|inputs| !inputs.is_false());
+        let unobserved =
+            observed.map(|observed| Tidier::default().tidied(!observed)).filter(|inputs| !inputs.is_false());
         let vacuous = |inputs| {
             format!("{}  (no loop head is reached, so no formula fails)", self.inputs().readable(inputs))
         };
