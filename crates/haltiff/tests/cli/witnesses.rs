@@ -90,19 +90,21 @@ fn steer(solved: &Solved, yaml: &str) -> Option<i32> {
 
     let (mut table, mut sites, mut steps) = (String::new(), Vec::new(), [Vec::new(), Vec::new()]);
     for (index, waypoint) in waypoints.iter().enumerate() {
-        let (site, constraint) =
+        let (offset, constraint) =
             (program.offset(&waypoint["location"]), waypoint["constraint"]["value"].as_str().unwrap());
+        // A loop is a statement too, so two waypoints may share an offset.
+        let site = 2 * offset + usize::from(waypoint["type"] == "assumption");
         table += &format!("{{{site}, {}}}, ", constraint.strip_prefix("\\result == ").unwrap_or("0"));
         steps[usize::from(index >= stem)].extend(constraint.contains("==").then_some(constraint));
         match waypoint["type"].as_str().unwrap() {
             _ if sites.contains(&site) => {}
-            "function_return" => program.replace_call(site, &format!("steer({site})")),
+            "function_return" => program.replace_call(offset, &format!("steer({site})")),
             "branching" if constraint == "true" => {
-                program.around_condition(site, &format!("branch({site}, !!"), ")")
+                program.around_condition(offset, &format!("branch({site}, !!"), ")")
             }
             "assumption" => {
                 let assignments = constraint.replace("==", "=").replace(" &&", ",");
-                program.before_statement(site, &format!("pass({site}) && ({assignments})"));
+                program.before_statement(offset, &format!("pass({site}) && ({assignments})"));
             }
             other => panic!("a waypoint of type {other}"),
         }

@@ -81,7 +81,7 @@ fn describe(
     tidier: &Tidier,
 ) -> Result<LoopInvariant, String> {
     let system = proof.system();
-    let scope = |id: LocationId| Scope::new(system, &system.locations[id], tokens, tidier);
+    let scope = |id: LocationId| Scope::new(system, &system.locations[id], tidier);
     let location = &system.locations[copies[0]];
     let (position, at_test) =
         super::path::anchor(location, tokens).ok_or("comes from a macro or a header")?;

@@ -181,7 +181,7 @@ fn describe_head(proof: &Proof, position: Position, tokens: &Tokens) -> Head {
         None => (HeadKind::Loop, None),
     };
     let recurrent_set = match copies.as_slice() {
-        [only] => Scope::new(system, &system.locations[*only], tokens, &Tidier::default())
+        [only] => Scope::new(system, &system.locations[*only], &Tidier::default())
             .invariant(recurrent_set(proof, *only)),
         _ => "1".to_owned(),
     };

@@ -58,22 +58,6 @@ impl<'a> Tokens<'a> {
         Some(self.0[self.index(position)?].1)
     }
 
-    /// Whether the name is written before the position, at file level or in the same function. The system
-    /// takes another function's static local for a global, and this tells them apart.
-    pub fn may_declare(&self, name: &str, position: Position) -> bool {
-        let (mut depth, mut in_function) = (0, false);
-        for (_, token) in self.0.iter().take_while(|token| token.0 < position) {
-            depth += i32::from(matches!(*token, "(" | "{")) - i32::from(matches!(*token, ")" | "}"));
-            match (*token == name, depth) {
-                (true, 0) => return true,
-                (true, _) => in_function = true,
-                (false, 0) if *token == "}" => in_function = false,
-                (false, _) => {}
-            }
-        }
-        in_function
-    }
-
     /// The nondet function of the call that the position closes.
     pub fn callee(&self, closing: Position) -> Option<&'a str> {
         match self.0[..=self.index(closing)?] {

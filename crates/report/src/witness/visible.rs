@@ -1,9 +1,8 @@
 //! Conditions in the variables that C code at a location can name.
 
-use haltiff_ir::{Kind, Location, LocationKind, Loop, Position, Role, System, Term, subterms, variables};
+use haltiff_ir::{Kind, Location, Role, System, Term, subterms, variables};
 use rustc_hash::FxHashMap;
 
-use super::tokens::Tokens;
 use crate::c::{self, Operand};
 use crate::precondition::index;
 use crate::regions::Tidier;
@@ -21,23 +20,10 @@ pub fn earlier(term: Term) -> Term {
     term.substitute(variables([term]).into_iter().map(copy))
 }
 
-/// Where a loop's body starts, and so a `for` has declared its variables.
-fn end_of_head(location: &Location) -> Position {
-    match &location.kind {
-        LocationKind::Loop(Loop { body: Some(body), .. }) => *body,
-        _ => location.position,
-    }
-}
-
 impl<'a> Scope<'a> {
-    pub fn new(system: &'a System, location: &'a Location, tokens: &Tokens, tidier: &'a Tidier) -> Self {
-        // A name such as `(*p)` is declared if its identifier is, and a routine's parameters follow its position.
-        let is_declared = |name: &str| {
-            matches!(location.kind, LocationKind::Routine(_))
-                || tokens.may_declare(name.trim_matches(['(', '*', ')']), end_of_head(location))
-        };
-        let names = location.visible.iter().map(|(term, name)| (*term, name.as_str()));
-        Self { tidier, system, names: names.filter(|(_, name)| is_declared(name)).collect() }
+    pub fn new(system: &'a System, location: &'a Location, tidier: &'a Tidier) -> Self {
+        let names = location.visible.iter().map(|(term, name)| (*term, name.as_str())).collect();
+        Self { tidier, system, names }
     }
 
     /// The variables of the term that have no name here.
