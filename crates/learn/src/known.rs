@@ -11,7 +11,7 @@ const TERMINATING: ClassId = 1;
 const DIVERGING: ClassId = 2;
 const MOST_ENTRY_STRATEGIES: usize = 12;
 
-/// The part of a piece that lies at one location.
+/// The part of a piece that lies at one location. Earlier pieces take precedence over it.
 #[derive(Debug, Clone)]
 pub struct Part {
     pub location: LocationId,
@@ -68,11 +68,11 @@ impl Known {
         for Part { location, region, mut ranks, choices } in
             parts.into_iter().filter(|part| !part.region.is_false())
         {
-            let (class, regions) = match fate {
-                Fate::Terminates => (TERMINATING, &mut self.terminating),
-                Fate::Diverges => (DIVERGING, &mut self.diverging),
+            let (class, own, other) = match fate {
+                Fate::Terminates => (TERMINATING, &mut self.terminating, &self.diverging),
+                Fate::Diverges => (DIVERGING, &mut self.diverging, &self.terminating),
             };
-            regions[location] = regions[location] | region;
+            own[location] = own[location] | (region & !other[location]);
             if fate == Fate::Terminates {
                 ranks.insert(0, Term::int(self.pieces));
             }

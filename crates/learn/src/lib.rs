@@ -70,6 +70,8 @@ pub struct Finding {
     pub method: &'static str,
     pub rounds: u64,
     pub solver_queries: u64,
+    /// Whether no better finding will follow.
+    pub is_last: bool,
 }
 
 /// Why the learning ended.

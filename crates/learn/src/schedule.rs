@@ -3,7 +3,7 @@
 use std::cell::{OnceCell, RefCell};
 use std::time::{Duration, Instant};
 
-use haltiff_cert::{Certificate, Proof, Run, Verdict, check};
+use haltiff_cert::{Certificate, Run, Verdict, check};
 use haltiff_ir::{System, Term};
 use haltiff_smt::{Effort, Solver, Stop};
 
@@ -141,24 +141,22 @@ pub fn learn(problem: &Problem, settings: &Settings, observer: &mut dyn FnMut(Pr
     let nothing =
         check(problem.system, problem.executable, Certificate::empty(problem.system), &mut session.solver());
     if let Ok(proof) = nothing {
-        report(Progress::Found(Box::new(Finding {
+        session.announce(Finding {
             proof,
             fine: false,
             method: "none",
             rounds: 0,
             solver_queries: 0,
-        })));
+            is_last: false,
+        });
     }
-    let ending = session.work(match settings.learner {
+    session.work(match settings.learner {
         Learner::Auto => AUTO,
         Learner::Smt => &[(SMT, View::Coarse, u64::MAX)],
         Learner::Trace => {
             &[(TRACE, View::Coarse, 2000), (TRACE, View::Summarised, 2000), (TRACE, View::Fine, 2000)]
         }
-    });
-    // Z3 takes longer to free a solver than to answer a small query, and frees them all with its context.
-    std::mem::forget(session.studies);
-    ending
+    })
 }
 
 impl<'a> Session<'a> {
@@ -193,10 +191,10 @@ impl<'a> Session<'a> {
             // More work will not explain what is not modelled.
             turns = if self.unmodelled().is_some() { Vec::new() } else { unfinished };
         }
-        if self
-            .publish("trace", View::Coarse, Polish::Full)
-            .is_some_and(|proof| proof.verdict() != Verdict::Unknown)
-        {
+        let partial = self.prove("trace", View::Coarse, Polish::Full);
+        let decided = partial.as_ref().is_some_and(|finding| finding.proof.verdict() != Verdict::Unknown);
+        partial.into_iter().for_each(|finding| self.announce(finding));
+        if decided {
             Ending::Decided
         } else if self.settings.stop.is_due() {
             Ending::Stopped
@@ -238,22 +236,37 @@ impl<'a> Session<'a> {
 
     /// Reports the verdict, if the checker accepts it, and then improves on the answer.
     fn finish(&mut self, method: &'static str, view: View) -> bool {
-        let Some(proof) = self.publish(method, view, Polish::None) else { return false };
-        let deadline = Instant::now().checked_add(self.settings.refine);
-        let stop = deadline.map_or(self.settings.stop.clone(), |deadline| self.settings.stop.or_at(deadline));
-        match proof.verdict() {
+        let Some(finding) = self.prove(method, view, Polish::None) else { return false };
+        let (proof, verdict) = (&finding.proof, finding.proof.verdict());
+        let can_improve = match verdict {
             Verdict::Unknown => return false,
-            _ if self.settings.refine.is_zero() => {}
-            Verdict::False if proof.is_exact() && proof.system().inputs.is_empty() => {}
-            Verdict::False => self.refine(method, view, &stop),
-            Verdict::True if proof.assumptions().is_empty() || proof.certificate().run.is_some() => {}
-            Verdict::True => self.sharpen(method, view, &stop),
+            Verdict::False => !proof.is_exact() || !proof.system().inputs.is_empty(),
+            Verdict::True => !proof.assumptions().is_empty() && proof.certificate().run.is_none(),
+        };
+        let improves = can_improve && !self.settings.refine.is_zero();
+        self.announce(Finding { is_last: !improves, ..finding });
+        if improves {
+            let deadline = Instant::now().checked_add(self.settings.refine);
+            let stop =
+                deadline.map_or(self.settings.stop.clone(), |deadline| self.settings.stop.or_at(deadline));
+            let better = if verdict == Verdict::True {
+                self.sharpen(method, view, &stop)
+            } else {
+                self.refine(method, view, &stop)
+            };
+            if let Some(better) = better.filter(|better| better.proof.verdict() == verdict) {
+                self.announce(Finding { is_last: true, ..better });
+            }
         }
         true
     }
 
+    fn announce(&self, finding: Finding) {
+        (self.report)(Progress::Found(Box::new(finding)));
+    }
+
     /// Decides the remaining inputs.
-    fn refine(&mut self, method: &'static str, first: View, stop: &Stop) {
+    fn refine(&mut self, method: &'static str, first: View, stop: &Stop) -> Option<Finding> {
         let exact = [first, View::Summarised, View::Fine].into_iter().find(|view| {
             let Some(study) = (!stop.is_due()).then(|| self.study(*view)).flatten() else { return false };
             (study.context.solver.stop, study.context.solver.effort) = (stop.clone(), Effort::GUESS);
@@ -261,22 +274,21 @@ impl<'a> Session<'a> {
             trace::learn(study, Goal::Exact);
             study.has_met(Goal::Exact)
         });
-        self.publish(method, exact.unwrap_or(first), Polish::Full);
+        self.prove(method, exact.unwrap_or(first), Polish::Full)
     }
 
     /// Proves termination again for the reachable states only: the others may be what needs the assumptions.
-    fn sharpen(&mut self, method: &'static str, view: View, stop: &Stop) {
-        let Some(study) = self.study(view).filter(|study| study.fitted.is_none()) else { return };
+    fn sharpen(&mut self, method: &'static str, view: View, stop: &Stop) -> Option<Finding> {
+        let study = self.study(view).filter(|study| study.fitted.is_none())?;
         (study.context.solver.stop, study.context.solver.effort) = (stop.clone(), Effort::GUESS);
         study.context.allow(SHARPENING_WORK);
         (study.known, study.sampled) = (Known::empty(study.context.system), Vec::new());
-        if whole::with_invariant(study, Tier::Rich, Splits::new(), None) {
-            self.publish(method, view, Polish::None);
-        }
+        whole::with_invariant(study, Tier::Rich, Splits::new(), None)
+            .then(|| self.prove(method, view, Polish::None))?
     }
 
-    /// Has the checker look at what is known, and reports it if it passes.
-    fn publish(&mut self, method: &'static str, view: View, polish: Polish) -> Option<Proof> {
+    /// Has the checker look at what is known.
+    fn prove(&mut self, method: &'static str, view: View, polish: Polish) -> Option<Finding> {
         let subject = self.subjects[view as usize].get()?.as_ref()?;
         let (rounds, others) = self.studies.iter().flatten().fold((0, 0), |(rounds, queries), study| {
             (rounds + study.rounds, queries + study.context.solver.queries())
@@ -296,15 +308,14 @@ impl<'a> Session<'a> {
         match check(system, self.problem.executable, certificate, &mut study.context.solver) {
             Ok(proof) => {
                 let solver_queries = others + study.context.solver.queries() - before;
-                let finding = Finding {
-                    proof: proof.clone(),
+                Some(Finding {
+                    proof,
                     fine: view == View::Fine,
                     method,
                     rounds,
                     solver_queries,
-                };
-                (self.report)(Progress::Found(Box::new(finding)));
-                Some(proof)
+                    is_last: false,
+                })
             }
             Err(rejection) => {
                 (self.notes)(format!("the checker rejects the certificate: {rejection}"));

@@ -12,6 +12,7 @@ use crate::region::comparisons;
 const MOST_CUBES: usize = 24;
 /// An inexact condition need not be complete, so it keeps only its most general cubes.
 const MOST_PARTIAL_CUBES: usize = 3;
+const LONGEST_PARTIAL_CUBE: usize = 48;
 const MOST_ATOMS: usize = 80;
 const MOST_NODES: usize = 3000;
 
@@ -39,6 +40,9 @@ pub fn simplify(terminates: Term, diverges: Term, solver: &mut Solver) -> (Term,
         let most_general = |mut cubes: Vec<Cube>| {
             cubes.sort_by_key(|cube| cost(Term::all(cube.iter().copied())));
             cubes.truncate(MOST_PARTIAL_CUBES);
+            let readable =
+                cubes.iter().take_while(|cube| cost(Term::all(cube.iter().copied())) <= LONGEST_PARTIAL_CUBE);
+            cubes.truncate(readable.count().max(1));
             factor(cubes)
         };
         return (most_general(ending), most_general(endless));

@@ -40,8 +40,7 @@ fn bitwise(a: Term, b: Term) -> Option<Term> {
 /// A script of independent queries.
 #[derive(Default)]
 pub struct Script {
-    body: String,
-    nonlinear: bool,
+    queries: Vec<String>,
 }
 
 impl Script {
@@ -57,7 +56,7 @@ impl Script {
             Kind::Var(..) => name(term),
             _ => format!("bit-and-{}", constants.iter().position(|other| *other == term).unwrap_or(0)),
         };
-        let mut lines = vec![format!("\n; {}", comment.replace(['\n', '\r'], " ")), "(push 1)".to_owned()];
+        let mut lines = Vec::new();
         for constant in &constants {
             let (symbol, range) = (symbol(*constant), constant.range());
             lines.push(format!("(declare-const {symbol} Int)"));
@@ -66,16 +65,15 @@ impl Script {
         }
         let claims = constants.iter().copied().filter_map(side_conditions).chain([formula]);
         lines.extend(claims.map(|claim| format!("(assert {})", write_shared(claim, &symbol))));
-        lines.push("(check-sat)\n(pop 1)\n".to_owned());
-        self.body.push_str(&lines.join("\n"));
-        self.nonlinear |= !formula.is_linear();
+        let body = lines.join("\n");
+        // The standard's linear logic has no `div` and `mod`, even by constants.
+        let linear = formula.is_linear() && !body.contains("(div ") && !body.contains("(mod ");
+        let (comment, logic) = (comment.replace(['\n', '\r'], " "), if linear { "QF_LIA" } else { "QF_NIA" });
+        self.queries.push(format!("\n; {comment}\n(set-logic {logic})\n{body}\n(check-sat)\n"));
     }
 
     pub fn finish(self) -> String {
-        // The standard's linear logic has no `div` and `mod`, even by constants.
-        let divides = self.body.contains("(div ") || self.body.contains("(mod ");
-        let logic = if self.nonlinear || divides { "QF_NIA" } else { "QF_LIA" };
-        format!("; Every check-sat must answer unsat.\n(set-logic {logic})\n{}\n(exit)\n", self.body)
+        format!("; Every check-sat must answer unsat.\n{}(exit)\n", self.queries.join("(reset)\n"))
     }
 }
 

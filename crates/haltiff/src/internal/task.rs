@@ -82,11 +82,11 @@ impl Task {
 }
 
 fn record(finding: Finding, refine: Duration, outcome: &mut Outcome) -> Flow {
-    let Finding { proof, fine, method, rounds, solver_queries } = finding;
+    let Finding { proof, fine, method, rounds, solver_queries, is_last } = finding;
     let flow = match proof.verdict() {
-        // Nothing can improve on it, so there is no need to wait while the learner tidies up.
-        Verdict::True => Flow::Finish,
-        Verdict::False => Flow::Within(refine.saturating_add(TIME_TO_CONCLUDE)),
+        // There is no need to wait while the learner frees its solvers.
+        _ if is_last => Flow::Finish,
+        Verdict::True | Verdict::False => Flow::Within(refine.saturating_add(TIME_TO_CONCLUDE)),
         Verdict::Unknown => Flow::Continue,
     };
     outcome.proof = Some(proof);

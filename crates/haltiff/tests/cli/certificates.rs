@@ -40,7 +40,7 @@ fn cvc5_confirms_the_obligations_of_the_papers_programs() {
         folder.haltiff(&format!("check {} c.json --smtlib o.smt2", solved.program)).expect(0, "accepted");
         let script = folder.read("o.smt2");
         let queries = script.matches("(check-sat)").count();
-        let answers = Run::of(&mut folder.command("cvc5", "--incremental --tlimit-per=2000 o.smt2"));
+        let answers = Run::of(&mut folder.command("cvc5", "--tlimit-per=2000 o.smt2"));
         // Non-linear arithmetic is undecidable, so there cvc5 need only find no fault.
         let answers = if script.contains("QF_LIA") {
             answers.stdout

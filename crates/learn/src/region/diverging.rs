@@ -58,7 +58,7 @@ impl Region {
         }
         let part = |cell: &super::Cell| Part {
             choices: cell.strategy.clone(),
-            ..Part::new(cell.location, cell.formula() & !known.terminating[cell.location])
+            ..Part::new(cell.location, cell.formula())
         };
         Some(self.cells.iter().map(part).collect())
     }

@@ -4,7 +4,7 @@ use haltiff_cert::Fate;
 use haltiff_ir::{Evaluator, State, Term};
 use haltiff_smt::Answer;
 
-use super::{Candidates, Region};
+use super::{Candidates, Cell, Region};
 use crate::context::{Context, Transition, has_exploded};
 use crate::known::{Known, Part};
 use crate::rank::{Node, rank};
@@ -83,21 +83,19 @@ impl Region {
 
         samples: &mut Vec<Transition>,
     ) -> Option<Vec<Part>> {
-        let node = |cell: &super::Cell| {
-            let extra = self.assumed_at(cell.location);
-            Node {
-                location: cell.location,
-                key: cell.key,
-                region: cell.formula() & extra & !known.diverging[cell.location],
-            }
+        let region = |cell: &Cell| cell.formula() & self.assumed_at(cell.location);
+        let node = |cell: &Cell| Node {
+            location: cell.location,
+            key: cell.key,
+            region: region(cell) & !known.diverging[cell.location],
         };
         let nodes: Vec<Node> = self.cells.iter().map(node).collect();
         let tuples = rank(context, &nodes, &known.terminating, samples)?;
         Some(
-            nodes
-                .into_iter()
+            self.cells
+                .iter()
                 .zip(tuples)
-                .map(|(node, ranks)| Part { ranks, ..Part::new(node.location, node.region) })
+                .map(|(cell, ranks)| Part { ranks, ..Part::new(cell.location, region(cell)) })
                 .collect(),
         )
     }
