@@ -121,12 +121,18 @@ impl<'a> Learner<'a> {
             let Some((next, _)) = self.target_of(&stretch[stretch.len() - 1]) else { return };
             if !self.classes.is_strong() && is_irregular(stretch) {
                 let class = self.classes.before(&stretch[0].labels, next);
-                if self.classes.successor(class) != class {
+                if self.classes.successor(class) == class {
+                    self.generalise_endless(stretch);
+                } else {
                     self.generalise_finite(stretch, class);
                 }
             }
-            let open = stretch.iter().take_while(|leg| self.classes.find(&leg.start).is_none()).count();
-            let stretch = &stretch[..open];
+            if self.classes.find(&stretch[0].start).is_some() {
+                continue;
+            }
+            // Rounds are worth a piece even if this run's are known.
+            let is_new = |leg: &Leg| !leg.is_step() || self.classes.find(&leg.start).is_none();
+            let stretch = &stretch[..stretch.iter().rposition(is_new).map_or(0, |last| last + 1)];
             let Some((mut class, target)) = stretch.last().and_then(|last| self.target_of(last)) else {
                 continue;
             };

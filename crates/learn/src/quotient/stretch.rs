@@ -41,7 +41,7 @@ pub fn is_irregular(stretch: &[Leg]) -> bool {
 
 impl Learner<'_> {
     /// Adds a ranked piece of the class around the stretch, which must be left for the class's successor.
-    pub(super) fn generalise_finite(&mut self, stretch: &[Leg], class: ClassId) -> bool {
+    pub(super) fn generalise_finite(&mut self, stretch: &[Leg], class: ClassId) {
         let system = self.study.context.system;
         let successor = self.classes.successor(class);
         let mut known = Known::new(system);
@@ -55,10 +55,9 @@ impl Learner<'_> {
         }
         known.terminating[System::END] = Term::bool(successor == Partition::END);
         known.diverging[System::END] = !known.terminating[System::END];
-        let Some(mut parts) = self.piece(stretch, &known, Fate::Terminates) else { return false };
+        let Some(mut parts) = self.piece(stretch, &known, Fate::Terminates) else { return };
         parts.iter_mut().for_each(|part| part.region = part.region & staying[part.location]);
         self.classes.add(class, parts);
-        true
     }
 
     /// Adds a piece around the stretch whose states keep its observation for ever.
@@ -69,7 +68,7 @@ impl Learner<'_> {
         for (id, showing) in self.showing(labels).into_iter().enumerate() {
             known.terminating[id] = !showing | !system.locations[id].continues();
         }
-        let Some(parts) = self.piece(&stretch[stretch.len() / 2..], &known, Fate::Diverges) else {
+        let Some(parts) = self.piece(stretch, &known, Fate::Diverges) else {
             return false;
         };
         let class = self.classes.repeating(vec![labels.clone()]);

@@ -26,13 +26,14 @@ impl Learner<'_> {
         let mut not_endless: FxHashSet<Vec<Way>> = FxHashSet::default();
         for _ in 0..MOST_LEGS {
             if self.classes.find(&state).is_some() {
+                self.look_ahead(&mut legs);
                 return Ok(legs);
             }
             self.require_observed(state.location)?;
             let stretch = legs.iter().rev().take(LONG_STRETCH + 1);
             let stretch =
                 stretch.take_while(|leg| Some(&leg.labels) == legs.last().map(|last| &last.labels)).count();
-            if stretch == LONG_STRETCH && self.generalise_endless(&legs[legs.len() - stretch..]) {
+            if stretch == LONG_STRETCH && self.generalise_endless(&legs[legs.len() - stretch / 2..]) {
                 continue;
             }
             if has_exploded(&state) || self.study.context.exhausted() {
@@ -49,23 +50,52 @@ impl Learner<'_> {
                 return Ok(legs);
             }
             seen.insert(key, legs.len());
-            let step = Leg::step(&mut self.study.context, state);
-            legs.push(self.accelerated(std::slice::from_ref(&step)).unwrap_or(step));
-            if let Some(length) = last_turn(&legs) {
-                let start = legs.len() - length;
-                if let Some(rounds) = self.accelerated(&legs[start..]) {
-                    legs.splice(start.., [rounds]);
-                } else if not_endless.insert(legs[start..].iter().map(Leg::way).collect())
-                    && let Some(closed) = self.closed_region(&legs[start..], false)
-                {
-                    let turn = legs.split_off(start);
-                    self.add_cycle(&turn, closed);
-                    return Ok(legs);
-                }
+            if let Some(start) = self.extend(&mut legs, state)
+                && not_endless.insert(legs[start..].iter().map(Leg::way).collect())
+                && let Some(closed) = self.closed_region(&legs[start..], false)
+            {
+                let turn = legs.split_off(start);
+                self.add_cycle(&turn, closed);
+                return Ok(legs);
             }
             state = legs[legs.len() - 1].end.clone();
         }
         Err("a run shows no pattern that repeats: the model may have no finite quotient".to_owned())
+    }
+
+    /// Adds the leg from the state. If the run then has made a turn twice that is no round of a finite
+    /// number, returns where the second starts.
+    fn extend(&mut self, legs: &mut Vec<Leg>, state: State) -> Option<usize> {
+        let step = Leg::step(&mut self.study.context, state);
+        legs.push(self.accelerated(std::slice::from_ref(&step)).unwrap_or(step));
+        let length = last_turn(legs)?;
+        let second = legs.len() - length;
+        for start in [second - length, second] {
+            if let Some(rounds) = self.accelerated(&legs[start..start + length]) {
+                legs.splice(start.., [rounds]);
+                return None;
+            }
+        }
+        Some(second)
+    }
+
+    /// Goes on among known states while the observation stays. Otherwise a run that makes just one round
+    /// more than a known one would never show that it makes rounds.
+    fn look_ahead(&mut self, legs: &mut Vec<Leg>) {
+        for _ in 0..2 * LONGEST_TURN {
+            let Some(last) = legs.last().filter(|_| !self.classes.is_strong()) else { return };
+            let stays = self
+                .classes
+                .find(&last.end)
+                .is_some_and(|(class, _)| self.classes.labels(class) == last.labels);
+            if !stays || has_exploded(&last.end) {
+                return;
+            }
+            let state = last.end.clone();
+            if self.extend(legs, state).is_some() {
+                return;
+            }
+        }
     }
 
     fn require_observed(&self, id: LocationId) -> Result<(), String> {
