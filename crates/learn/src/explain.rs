@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// or is at least a byte and near the dividend.
 const SMALLEST_WRAP: u64 = 128;
 const WORD: u64 = 1 << 32;
+const LARGEST_MERGED: u32 = 200;
 
 pub struct Explainer<'state> {
     pub evaluator: Evaluator<'state>,
@@ -14,6 +15,8 @@ pub struct Explainer<'state> {
     pub literals: Vec<Term>,
     /// Whether `a != b` becomes `a < b` or `a > b`.
     convex: bool,
+    /// Whether a bound that both branches of a selection keep, or both break, leaves the selection open.
+    pub merges_branches: bool,
     resolved: FxHashMap<Term, Term>,
     explained: FxHashSet<Term>,
     recorded: FxHashSet<Term>,
@@ -30,6 +33,7 @@ impl<'state> Explainer<'state> {
             evaluator,
             literals: Vec::new(),
             convex: false,
+            merges_branches: false,
             resolved: FxHashMap::default(),
             explained: FxHashSet::default(),
             recorded: FxHashSet::default(),
@@ -55,6 +59,9 @@ impl<'state> Explainer<'state> {
                 }
             }
             Kind::AtLeastZero(value) => {
+                if let Some(branches) = self.agreeing_branches(*value) {
+                    return branches.into_iter().for_each(|branch| self.explain(branch));
+                }
                 let literal = self.resolve(*value).at_least_zero();
                 self.record(if holds { literal } else { !literal });
             }
@@ -70,6 +77,17 @@ impl<'state> Explainer<'state> {
             }
             _ => {}
         }
+    }
+
+    /// The bound `value >= 0` on each branch of a selection in it, as for `abs(x) <= 5`, if they agree.
+    fn agreeing_branches(&mut self, value: Term) -> Option<[Term; 2]> {
+        if !self.merges_branches || value.size() > LARGEST_MERGED {
+            return None;
+        }
+        let [(selection, _)] = value.summands().1[..] else { return None };
+        let Kind::Ite(_, then, otherwise) = *selection.kind() else { return None };
+        let bounds = [then, otherwise].map(|branch| value.substitute([(selection, branch)]).at_least_zero());
+        (self.evaluator.holds(bounds[0]) == self.evaluator.holds(bounds[1])).then_some(bounds)
     }
 
     /// The integer term that `value` is on this path.

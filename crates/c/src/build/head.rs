@@ -1,9 +1,12 @@
 //! Loop heads: what is in scope there, and the user's observations.
 
+use haltiff_ir::Int;
+
 use super::Builder;
+use super::value::is_plain_operation;
 use crate::error::{Fault, FaultKind};
-use crate::graph::{Expr, LoopHead, LoopKind};
-use crate::tree::{self, Duration, Head};
+use crate::graph::{BlockId, Expr, LoopHead, LoopKind};
+use crate::tree::{self, Duration, Head, Kind};
 
 /// How the observations fared at the heads so far.
 #[derive(Default)]
@@ -21,7 +24,17 @@ impl Observed {
 }
 
 impl<'a> Builder<'a> {
-    pub(super) fn head(&mut self, head: &'a Head) -> LoopHead {
+    /// Makes `block` the head, or a later block if the observations have to load from memory first.
+    pub(super) fn head(&mut self, mut block: BlockId, head: &'a Head) {
+        if head.observations.iter().flatten().any(|condition| !self.is_plain(condition)) {
+            self.frame.blocks.resume(block, None);
+            block = self.frame.blocks.add();
+        }
+        let described = self.describe_head(head);
+        self.frame.blocks.resume(block, Some(described));
+    }
+
+    fn describe_head(&mut self, head: &'a Head) -> LoopHead {
         // A static object that nothing uses need not be in the program.
         let is_present = |id: &&_| {
             let object = self.unit.object(**id);
@@ -56,13 +69,45 @@ impl<'a> Builder<'a> {
 
     fn observation(&mut self, checked: &'a Result<tree::Expr, Fault>) -> Result<Expr, Fault> {
         let condition = checked.as_ref().map_err(Fault::clone)?;
-        if !self.is_plain(condition) {
+        if !self.is_harmless(condition) {
             let cause = match condition.acts {
                 true => "a condition must have no side effect and no call",
-                false => "a condition may only read plain variables, and only divide and shift by constants",
+                false => {
+                    "a condition must follow no pointer, and index, divide and shift only by valid constants"
+                }
             };
             return Err(Fault { kind: FaultKind::Refused, at: condition.at, cause: cause.to_owned() });
         }
         Ok(self.value(condition))
+    }
+
+    /// Whether evaluating it can neither change the run nor end it.
+    fn is_harmless(&self, source: &tree::Expr) -> bool {
+        match &source.kind {
+            Kind::Read(place) => self.surely_exists(place),
+            _ => is_plain_operation(source) && source.operands().all(|operand| self.is_harmless(operand)),
+        }
+    }
+
+    /// Whether the place is a variable, or a member or an element of one at a constant index in bounds.
+    fn surely_exists(&self, place: &tree::Expr) -> bool {
+        let has_element = |pointer: &tree::Expr, offset: Int| {
+            let Kind::Address(array) = &pointer.kind else { return false };
+            let sizes = self.unit.types.size(&array.ty).zip(self.unit.types.size(&place.ty));
+            let fits =
+                |(whole, element): (u64, u64)| offset >= Int::ZERO && offset + element <= Int::from(whole);
+            sizes.is_some_and(fits) && self.surely_exists(array)
+        };
+        match &place.kind {
+            Kind::Object(id) => self.obstacle(*id).is_none(),
+            Kind::Member { record, .. } => self.surely_exists(record),
+            Kind::Deref(pointer) => match &pointer.kind {
+                Kind::Offset(pair, stride) => {
+                    pair[1].constant().is_some_and(|index| has_element(&pair[0], index * stride))
+                }
+                _ => has_element(pointer, Int::ZERO),
+            },
+            _ => false,
+        }
     }
 }

@@ -24,8 +24,11 @@ impl<'a> Builder<'a> {
                 self.frame.blocks.join(block);
             }
             Statement::Head(label, head) => {
-                let (block, head) = (self.block(*label), head.as_ref().map(|head| self.head(head)));
-                self.frame.blocks.resume(block, head);
+                let block = self.block(*label);
+                match head {
+                    Some(head) => self.head(block, head),
+                    None => self.frame.blocks.resume(block, None),
+                }
             }
             _ if !self.frame.blocks.is_reachable() => {}
             Statement::Evaluate(expression) => self.effect(expression),

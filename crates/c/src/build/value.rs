@@ -138,20 +138,12 @@ impl<'a> Builder<'a> {
 
     /// Whether the expression only computes with registers, and cannot trap.
     pub(super) fn is_plain(&self, source: &tree::Expr) -> bool {
-        let is_plain_itself = match &source.kind {
+        match &source.kind {
             Kind::Read(place) => {
-                return matches!(place.kind, Kind::Object(id) if self.is_register(id) && self.obstacle(id).is_none());
+                matches!(place.kind, Kind::Object(id) if self.is_register(id) && self.obstacle(id).is_none())
             }
-            Kind::Arithmetic(operator, pair) => trap(*operator, pair).is_none(),
-            Kind::Int(_)
-            | Kind::Float(_)
-            | Kind::Convert(_)
-            | Kind::FloatArithmetic(..)
-            | Kind::Compare(..) => true,
-            Kind::Offset(..) | Kind::Distance(_) | Kind::Conditional(_) | Kind::Sequence(_) => true,
-            _ => false,
-        };
-        is_plain_itself && source.operands().all(|operand| self.is_plain(operand))
+            _ => is_plain_operation(source) && source.operands().all(|operand| self.is_plain(operand)),
+        }
     }
 
     pub(super) fn is_temporary(&self, value: &Expr) -> bool {
@@ -325,6 +317,18 @@ fn trap(operator: Operator, [a, b]: &[tree::Expr; 2]) -> Option<Assumption> {
         | Operator::And
         | Operator::Or
         | Operator::Xor => None,
+    }
+}
+
+/// Whether the outermost operation only computes with its operands, and cannot trap.
+pub(super) fn is_plain_operation(source: &tree::Expr) -> bool {
+    match &source.kind {
+        Kind::Arithmetic(operator, pair) => trap(*operator, pair).is_none(),
+        Kind::Int(_) | Kind::Float(_) | Kind::Convert(_) | Kind::FloatArithmetic(..) | Kind::Compare(..) => {
+            true
+        }
+        Kind::Offset(..) | Kind::Distance(_) | Kind::Conditional(_) | Kind::Sequence(_) => true,
+        _ => false,
     }
 }
 

@@ -17,13 +17,14 @@ pub fn system(mut flow: Flow) -> (System, usize) {
     flow.cut_tails();
     let live = remove_dead_writes(&mut flow, Demand::Conditions);
     start_unset_variables(&mut flow, &live[0]);
-    let graphs::Search { order, reentered } = flow.search();
+    let graphs::Search { mut order, reentered } = flow.search();
     let mut is_cut: Vec<bool> =
         flow.nodes.iter().zip(&reentered).map(|(node, again)| *again || node.is_required()).collect();
     is_cut[0] = true;
-    // The steps of an observed model lead from one observation to the next.
     if flow.nodes.iter().all(|node| node.labels().next().is_none()) {
         add_junctions(&flow, &order, &mut is_cut);
+    } else {
+        order = cut_at_observations(&flow, &order, &mut is_cut);
     }
 
     let cuts: Vec<NodeId> = order.iter().copied().filter(|&node| is_cut[node]).collect();
@@ -57,6 +58,24 @@ fn start_unset_variables(flow: &mut Flow, live: &Variables) {
     let updates: Vec<_> =
         unset.map(|id| (flow.variables[id].term, flow.havoc(flow.variables[id].declared.clone()))).collect();
     flow.nodes[0].statements.insert(0, Statement::assign(updates));
+}
+
+/// The steps of an observed model lead from one observation to the next, so only a cycle without any is cut
+/// elsewhere. Returns an order of the nodes in which each step goes forward.
+fn cut_at_observations(flow: &Flow, order: &[NodeId], is_cut: &mut [bool]) -> Vec<NodeId> {
+    let count = flow.nodes.len();
+    let onward =
+        |node: NodeId| if flow.nodes[node].is_required() { Vec::new() } else { flow.successors(node) };
+    let unobserved = graphs::search(count, order.iter().copied(), onward).reentered;
+    for &node in &order[1..] {
+        is_cut[node] = unobserved[node] || flow.nodes[node].is_required();
+    }
+    // One more node, which leads to each cut, makes the steps one acyclic graph.
+    let within_steps = |node: NodeId| match node == count {
+        true => order.iter().copied().filter(|&node| is_cut[node]).collect(),
+        false => flow.successors(node).into_iter().filter(|&next| !is_cut[next]).collect(),
+    };
+    graphs::search(count + 1, [count], within_steps).order.split_off(1)
 }
 
 fn add_junctions(flow: &Flow, order: &[NodeId], is_cut: &mut [bool]) {

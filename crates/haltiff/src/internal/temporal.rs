@@ -16,9 +16,6 @@ use haltiff_smt::Effort;
 
 use super::{Activity, Channel, Flow, Limits, supervise};
 
-/// What is learned is checked after this many rounds, and again each time that they have tripled.
-const FIRST_ROUNDS: u64 = 32;
-
 #[derive(Debug, Clone)]
 pub struct TemporalTask {
     pub path: PathBuf,
@@ -104,7 +101,7 @@ impl TemporalTask {
         let notes = |note| channel.send(Message::Note(note));
         let mut learner = Learner::new(system, self.specification.is_strong(), channel.stop.clone(), &notes);
         let ending = loop {
-            let pause = learner.learn(FIRST_ROUNDS.max(2 * learner.rounds()));
+            let pause = learner.learn();
             if learner.rounds() == 0 && pause == Pause::Complete {
                 break Message::GaveUp("no run reaches a loop head, so nothing is observed".to_owned());
             }

@@ -67,6 +67,8 @@ fn a_bad_formula_is_named_with_its_column() {
         (r#"G "x > 0" U " x < z""#, "formula 2, column 19: error:"),
         (r#"F "x +""#, "formula 2, column 7: error: syntax error"),
         (r#"F "x++""#, "formula 2, column "),
+        (r#"F "(&x)[1]""#, "formula 2, column "),
+        (r#"F "x / y""#, "formula 2, column "),
     ] {
         let printed = haltiff(&folder(), 2, &["ltl", "model.c", r#"F "y""#, formula]);
         assert!(printed.starts_with(message), "{printed}");
@@ -97,7 +99,7 @@ fn a_stored_certificate_is_accepted_until_it_is_changed() {
     assert!(check(0, &|_| {}).contains("holds iff  x >= 0"));
     assert!(check(1, &|file| file["results"][0]["verdict"] = json!("true")).contains("does not follow"));
     assert!(check(1, &|file| file["results"][0]["formula"] = json!(r#"G "x == 0""#)).contains("claims more"));
-    assert!(check(1, &|file| file["results"] = json!([])).contains("not those of its formulas"));
+    assert!(check(1, &|file| file["conditions"] = json!(["y == 0"])).contains("not those of its formulas"));
     assert!(check(1, &|file| file["classes"][1]["labels"] = json!([false])).contains("labels of its class"));
     assert!(check(2, &|file| file["results"][0]["formula"] = json!("G")).contains("column 2"));
 }

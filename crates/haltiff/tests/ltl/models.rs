@@ -54,6 +54,14 @@ fn stretches_without_a_closed_form_are_generalised() {
 }
 
 #[test]
+fn members_and_elements_are_observed_at_each_round() {
+    let clocks = "struct { int ticks[2]; } c = {{0, 0}};
+                  while (c.ticks[0] < x) { c.ticks[0] += 1; c.ticks[1] += 2; }";
+    holds_iff(clocks, "", "G 'c.ticks[0] >= 0 && c.ticks[1] - c.ticks[0] < 100'", |x, _| x < 100);
+    holds_iff("int *p = &x; while (x == 1 || x == 2) ++*p;", "--strong", "X 'x == 2'", |x, _| x == 1);
+}
+
+#[test]
 fn short_arrays_and_wrapping_counters_are_modelled() {
     holds_iff("int a[2] = {0, 0}; for (int i = 0;; i = 1 - i) a[i] = x;", "", "F G 'a[1] > 4'", |x, _| x > 4);
     holds_iff("unsigned char c = 3; for (;;) if (x > 0) c++;", "", "G F 'c == 0'", |x, _| x > 0);
@@ -63,6 +71,7 @@ fn short_arrays_and_wrapping_counters_are_modelled() {
 fn what_is_outside_the_method_is_unknown_with_its_cause() {
     for (body, cause) in [
         ("for (;;) if (__VERIFIER_nondet_int()) x = 1;", "makes a choice inside a loop on line 4"),
+        ("again: x++; if (x < 9) goto again; for (;;);", "cannot be observed at the loop on line 4"),
         ("double d = 0; for (;;) { d += 0.5; if (d > 3) x = 1; }", "a value that is not modelled"),
     ] {
         let answers = ask_about(body, "", &["F 'x == 1'"]);

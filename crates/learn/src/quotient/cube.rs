@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use haltiff_ir::{Int, Kind, Range, Rewriter, Term, magnitude};
+use haltiff_ir::{Int, Kind, Range, Rewriter, Term, magnitude, subterms};
 
 /// Beyond these, a pre-image costs the solver more than its generality saves.
 const LARGEST_LITERAL: u32 = 120;
 const MOST_LITERALS: usize = 80;
+const DEEPEST_DIVISION: u32 = 3;
 
 /// The conjunction, with only the tightest bounds on each form, and with fixed variables put in.
 pub fn tidy(conjunction: Term) -> Term {
@@ -49,5 +50,22 @@ fn bounds(literal: Term) -> Option<(Term, Range)> {
 
 pub fn is_unwieldy(cube: Term) -> bool {
     let literals = cube.conjuncts();
-    literals.len() > MOST_LITERALS || literals.iter().any(|literal| literal.size() > LARGEST_LITERAL)
+    literals.len() > MOST_LITERALS
+        || literals
+            .iter()
+            .any(|literal| literal.size() > LARGEST_LITERAL || division_depth(*literal) > DEEPEST_DIVISION)
+}
+
+pub fn divides(cube: Term) -> bool {
+    subterms([cube]).iter().any(|term| matches!(term.kind(), Kind::Div(..) | Kind::Mod(..)))
+}
+
+/// A remainder counts twice: no bound on its operand says anything about it.
+fn division_depth(term: Term) -> u32 {
+    let own = match term.kind() {
+        Kind::Div(..) => 1,
+        Kind::Mod(..) => 2,
+        _ => 0,
+    };
+    own + term.children().into_iter().map(division_depth).max().unwrap_or(0)
 }

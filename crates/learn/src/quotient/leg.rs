@@ -40,6 +40,7 @@ impl Leg {
         let location = &context.system.locations[start.location];
         let end = context.step(&start, &[]);
         let mut explainer = Explainer::convex(Evaluator::new(&start.values, &[]));
+        explainer.merges_branches = true;
         let labels = location.labels.iter().map(|label| explainer.evaluator.holds(*label)).collect();
         location.labels.iter().for_each(|label| explainer.explain(*label));
         let edge = location.edges.iter().find(|edge| edge.target == end.location);

@@ -11,11 +11,11 @@ mod stretch;
 mod walk;
 
 use haltiff_cert::{Bisimulation, Claim, ClassId};
-use haltiff_ir::{Evaluator, State, System, Term};
+use haltiff_ir::{Evaluator, Range, State, System, Term};
 use haltiff_smt::{Answer, Effort, Solver, Stop};
 
 use self::classes::Classes;
-use self::cube::is_unwieldy;
+use self::cube::{divides, is_unwieldy};
 use self::leg::Leg;
 use self::stretch::{Backoff, is_irregular};
 use crate::context::Context;
@@ -23,16 +23,21 @@ use crate::explain::implicant;
 use crate::simplify::simplify;
 use crate::study::Study;
 
+const FIRST_ROUNDS: u64 = 32;
+const FIRST_WORK: u64 = 1_000_000;
+const FEW_STARTS: u32 = 2500;
 const MOST_FAILED_RUNS: usize = 8;
 /// Finding an uncovered input may take more than a guess, but must leave time for the checker.
 const COVERING_EFFORT: Effort = Effort(20 * Effort::GUESS.0);
+
+type Regions = Vec<(Term, Term)>;
 
 /// Why [`Learner::learn`] has returned.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Pause {
     /// Every input is covered.
     Complete,
-    /// It has had its rounds, and can go on.
+    /// It can go on.
     Partial,
     GaveUp(String),
 }
@@ -41,6 +46,8 @@ pub enum Pause {
 pub struct Learner<'a> {
     study: Study<'a>,
     classes: Classes,
+    /// Whether the runs are so few that following each is cheaper than reasoning about divisions.
+    has_few_starts: bool,
     /// For stretches that end, and for those that do not.
     backoffs: [Backoff; 2],
     /// Inputs whose runs got no class, each with the cause.
@@ -49,8 +56,9 @@ pub struct Learner<'a> {
 
 impl<'a> Learner<'a> {
     pub fn new(system: &'a System, strong: bool, stop: Stop, notes: &'a dyn Fn(String)) -> Self {
-        let study = Study::new(Context::new(system, Solver::new(Effort::GUESS, stop)), false, notes);
+        let mut study = Study::new(Context::new(system, Solver::new(Effort::GUESS, stop)), false, notes);
         Self {
+            has_few_starts: has_few_starts(&mut study.context),
             study,
             classes: Classes::new(system, strong),
             backoffs: Default::default(),
@@ -58,9 +66,12 @@ impl<'a> Learner<'a> {
         }
     }
 
-    /// Covers the runs of at most this many more inputs.
-    pub fn learn(&mut self, rounds: u64) -> Pause {
-        for _ in 0..rounds {
+    /// Covers more inputs. It pauses each time that the rounds or the work have tripled, so that checking
+    /// what it has found costs little beside the learning, and a time-out loses little.
+    pub fn learn(&mut self) -> Pause {
+        let last_round = FIRST_ROUNDS.max(3 * self.study.rounds);
+        let most_work = FIRST_WORK.max(3 * self.study.context.spent());
+        while self.study.rounds < last_round && self.study.context.spent() < most_work {
             let start = match self.uncovered() {
                 Ok(start) => start,
                 Err(pause) => return pause,
@@ -136,7 +147,9 @@ impl<'a> Learner<'a> {
             let Some((mut class, target)) = stretch.last().and_then(|last| self.target_of(last)) else {
                 continue;
             };
-            for (leg, (region, target)) in stretch.iter().zip(self.regions(stretch, target)).rev() {
+            for (leg, (region, target)) in
+                stretch.iter().zip(self.regions(stretch, target, self.has_few_starts)).rev()
+            {
                 class = self.classes.before(&leg.labels, class);
                 self.classes.add(class, leg.parts(region, target));
             }
@@ -150,11 +163,13 @@ impl<'a> Learner<'a> {
     }
 
     /// For each leg, states that go on as the run does into `target`, and the states that the leg takes them to.
-    fn regions(&self, legs: &[Leg], mut target: Term) -> Vec<(Term, Term)> {
+    ///
+    /// Where that is too hard for the solver, or needs a division and `enumerates` is set, they are the run's own.
+    fn regions(&self, legs: &[Leg], mut target: Term, enumerates: bool) -> Regions {
         let mut found = Vec::new();
         for leg in legs.iter().rev() {
             let mut region = leg.before(target);
-            if is_unwieldy(region) {
+            if is_unwieldy(region) || (enumerates && divides(region)) {
                 target = self.point(&leg.end);
                 region = if leg.is_step() { self.point(&leg.start) } else { leg.before(target) };
             }
@@ -170,6 +185,22 @@ impl<'a> Learner<'a> {
         let live = &self.study.context.live[state.location];
         Term::all(live.iter().map(|variable| variable.equals(Term::int(state.value(*variable)))))
     }
+}
+
+/// Whether the states at the first loop head lie in a small box.
+fn has_few_starts(context: &mut Context) -> bool {
+    context.edges(System::ENTRY).all(|(index, edge)| {
+        let live = context.live[edge.target].clone().into_iter();
+        let mut values: Vec<Term> =
+            live.map(|variable| context.after(System::ENTRY, index, variable)).collect();
+        values.retain(|value| value.as_int().is_none());
+        let is_few = |reach: &u32| {
+            (2 * reach + 1).checked_pow(values.len() as u32).is_some_and(|size| size <= FEW_STARTS)
+        };
+        let reach = i64::from((1..FEW_STARTS).take_while(is_few).last().unwrap_or(0));
+        let small = Range::between(-reach, reach);
+        context.solver.refutes(&[edge.guard, !Term::all(values.iter().map(|value| value.within(&small)))])
+    })
 }
 
 /// Short forms of the conditions under which a formula holds and fails, and a small input for which it fails.

@@ -13,6 +13,8 @@ use crate::trace::Piece;
 const ATTEMPT_WORK: u64 = 100_000;
 const WIDENING_WORK: u64 = 300_000;
 const MOST_SAMPLES: usize = 64;
+/// A regular stretch takes no way more often than this.
+const MOST_REPEATS: usize = 3;
 
 /// Lets the chances between two attempts double with each failure.
 #[derive(Default)]
@@ -34,9 +36,9 @@ impl Backoff {
 
 /// Whether the exact pre-images of the legs are likely to be one case of very many.
 pub fn is_irregular(stretch: &[Leg]) -> bool {
-    let repeats =
-        |(index, leg): (usize, &Leg)| stretch[..index].iter().any(|earlier| earlier.way() == leg.way());
-    stretch.iter().any(Leg::is_special) || stretch.iter().enumerate().any(repeats)
+    let mut ways: Vec<_> = stretch.iter().map(Leg::way).collect();
+    ways.sort();
+    stretch.iter().any(Leg::is_special) || ways.chunk_by(PartialEq::eq).any(|same| same.len() > MOST_REPEATS)
 }
 
 impl Learner<'_> {

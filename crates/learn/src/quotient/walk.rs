@@ -3,9 +3,9 @@
 use haltiff_ir::{Int, LocationId, State, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Learner;
 use super::cube::tidy;
 use super::leg::{Leg, composed};
+use super::{Learner, Regions};
 use crate::context::has_exploded;
 
 const MOST_LEGS: usize = 20_000;
@@ -45,17 +45,19 @@ impl Learner<'_> {
                 seen.get(&key).filter(|at| legs.get(**at).is_some_and(|leg| self.key(&leg.start) == key));
             if let Some(&earlier) = earlier {
                 let turn = legs.split_off(earlier);
-                let closed = self.closed_region(&turn, true).unwrap_or_else(|| self.point(&state));
-                self.add_cycle(&turn, closed);
+                let general = if self.has_few_starts { None } else { self.closed_regions(&turn, true) };
+                let regions =
+                    general.unwrap_or_else(|| self.regions(&turn, self.point(&state), self.has_few_starts));
+                self.add_cycle(&turn, regions);
                 return Ok(legs);
             }
             seen.insert(key, legs.len());
             if let Some(start) = self.extend(&mut legs, state)
                 && not_endless.insert(legs[start..].iter().map(Leg::way).collect())
-                && let Some(closed) = self.closed_region(&legs[start..], false)
+                && let Some(regions) = self.closed_regions(&legs[start..], false)
             {
                 let turn = legs.split_off(start);
-                self.add_cycle(&turn, closed);
+                self.add_cycle(&turn, regions);
                 return Ok(legs);
             }
             state = legs[legs.len() - 1].end.clone();
@@ -121,28 +123,29 @@ impl Learner<'_> {
             .then(|| Leg::repeated(legs))?
     }
 
-    /// States that make the turn for ever, among them the one that it was found from.
-    fn closed_region(&mut self, turn: &[Leg], state_repeats: bool) -> Option<Term> {
+    /// The regions of the states that make the turn for ever, among them those that it was found from.
+    fn closed_regions(&mut self, turn: &[Leg], state_repeats: bool) -> Option<Regions> {
         let (cube, updates) = composed(turn)?;
-        let mut region = cube;
-        for _ in 0..NARROWINGS {
-            let before = self.regions(turn, region)[0].0;
-            if !turn[0].start.satisfies(before) {
+        let unchanged = Term::all(updates.iter().map(|(variable, value)| variable.equals(*value)));
+        let mut target = cube;
+        for attempt in 0..NARROWINGS + usize::from(state_repeats) {
+            if attempt == NARROWINGS {
+                target = tidy(cube & unchanged);
+            }
+            if !turn[turn.len() - 1].end.satisfies(target) {
                 return None;
             }
-            if self.study.context.solver.refutes(&[region, !before]) {
-                return Some(region);
+            let regions = self.regions(turn, target, false);
+            if self.study.context.solver.refutes(&[target, !regions[0].0]) {
+                return Some(regions);
             }
-            region = tidy(region & before);
+            target = tidy(target & regions[0].0);
         }
-        let fixed = tidy(cube & Term::all(updates.iter().map(|(variable, value)| variable.equals(*value))));
-        let before = state_repeats.then(|| self.regions(turn, fixed)[0].0)?;
-        self.study.context.solver.refutes(&[fixed, !before]).then_some(fixed)
+        None
     }
 
-    /// The turn must lead from each state of `closed` to another.
-    fn add_cycle(&mut self, turn: &[Leg], closed: Term) {
-        let regions = self.regions(turn, closed);
+    /// The last of the regions must lead into the first.
+    fn add_cycle(&mut self, turn: &[Leg], regions: Regions) {
         let mut class = self.classes.repeating(turn.iter().map(|leg| leg.labels.clone()).collect());
         let mut pieces = Vec::new();
         for (leg, (region, target)) in turn.iter().zip(regions).rev() {

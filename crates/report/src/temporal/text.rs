@@ -27,6 +27,9 @@ impl Answers {
     }
 
     pub(super) fn title(&self) -> String {
+        if self.checked.is_none() {
+            return self.run.file_name();
+        }
         let names: Vec<&str> = self.inputs().0.iter().map(|input| input.name.as_str()).collect();
         format!("{}: {}({})", self.run.file_name(), self.run.options.entry, names.join(", "))
     }
