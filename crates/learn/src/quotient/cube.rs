@@ -13,7 +13,7 @@ const DEEPEST_DIVISION: u32 = 3;
 pub fn tidy(conjunction: Term) -> Term {
     let mut ranges: BTreeMap<Term, Range> = BTreeMap::new();
     let mut others = Vec::new();
-    for literal in conjunction.conjuncts() {
+    for literal in Term::all(conjunction.conjuncts().into_iter().map(undivided)).conjuncts() {
         let Some((form, Range { low, high })) = bounds(literal) else {
             others.push(literal);
             continue;
@@ -36,6 +36,30 @@ pub fn tidy(conjunction: Term) -> Term {
     let others = Term::all(others);
     let reduced = Rewriter::new(values).apply(others);
     Term::all(fixed) & if reduced == others { others } else { tidy(reduced) }
+}
+
+/// An equivalent of the literal without its quotient by a constant, where there is one.
+fn undivided(literal: Term) -> Term {
+    let (Kind::AtLeastZero(value) | Kind::IsZero(value)) = *literal.kind() else { return literal };
+    let eliminated = |(quotient, factor): (Term, Int)| {
+        let Kind::Div(dividend, divisor) = *quotient.kind() else { return None };
+        let by = divisor.as_int()?;
+        let rest = value - quotient.scaled(factor.clone());
+        // `by * value` is this, less `factor` times the remainder.
+        let exact = dividend.scaled(factor.clone()) + rest.scaled(by.clone());
+        let is_bound = matches!(literal.kind(), Kind::AtLeastZero(_));
+        if exact.as_int().is_some() {
+            let scaled = exact - dividend.modulo(divisor).scaled(factor);
+            return Some(if is_bound { scaled.at_least_zero() } else { scaled.is_zero() });
+        }
+        let slack = Term::int(by - Int::ONE);
+        let [low, high] = match magnitude(&factor).is_one().then(|| factor.is_one())? {
+            true => [exact.at_least_zero(), exact.at_most(slack)],
+            false => [(exact + slack).at_least_zero(), (-exact).at_least_zero()],
+        };
+        Some(if is_bound { undivided(low) } else { undivided(low) & undivided(high) })
+    };
+    value.summands().1.into_iter().find_map(eliminated).unwrap_or(literal)
 }
 
 /// A form whose first factor is positive, and the values that the literal allows it.
@@ -68,4 +92,31 @@ fn division_depth(term: Term) -> u32 {
         _ => 0,
     };
     own + term.children().into_iter().map(division_depth).max().unwrap_or(0)
+}
+
+#[cfg(test)]
+mod tests {
+    use haltiff_ir::{Evaluator, Role};
+
+    use super::*;
+
+    #[test]
+    fn tidying_keeps_the_meaning() {
+        let [x, y] = [0, 1].map(|index| Term::var(Role::State, index, Range::ALL));
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut literal = || {
+            let [a, b, c, d, e] = [(); 5].map(|()| random.i8(-2..=2));
+            let quotient = (x + y.scaled(a)).floor_div(Term::int(random.u8(2..4)));
+            let value = (quotient.scaled(b) + x.scaled(c) + y.scaled(d)).plus(e);
+            if random.u8(..4) == 0 { value.is_zero() } else { value.at_least_zero() }
+        };
+        for _ in 0..2000 {
+            let cube = literal() & literal();
+            let tidied = tidy(cube);
+            for state in (0..81).map(|code| [code / 9 - 4, code % 9 - 4].map(Int::from)) {
+                let mut evaluator = Evaluator::new(&state, &[]);
+                assert_eq!(evaluator.holds(tidied), evaluator.holds(cube), "{cube:?} at {state:?}");
+            }
+        }
+    }
 }

@@ -8,9 +8,10 @@ mod classes;
 mod cube;
 mod leg;
 mod stretch;
+mod summary;
 mod walk;
 
-use haltiff_cert::{Bisimulation, Claim, ClassId};
+use haltiff_cert::{Bisimulation, ClassId};
 use haltiff_ir::{Evaluator, Range, State, System, Term};
 use haltiff_smt::{Answer, Effort, Solver, Stop};
 
@@ -18,14 +19,14 @@ use self::classes::Classes;
 use self::cube::{divides, is_unwieldy};
 use self::leg::Leg;
 use self::stretch::{Backoff, is_irregular};
+pub use self::summary::summarise;
 use crate::context::Context;
 use crate::explain::implicant;
-use crate::simplify::simplify;
 use crate::study::Study;
 
 const FIRST_ROUNDS: u64 = 32;
 const FIRST_WORK: u64 = 1_000_000;
-const FEW_STARTS: u32 = 2500;
+const FEW_STARTS: u32 = 500;
 const MOST_FAILED_RUNS: usize = 8;
 /// Finding an uncovered input may take more than a guess, but must leave time for the checker.
 const COVERING_EFFORT: Effort = Effort(20 * Effort::GUESS.0);
@@ -201,27 +202,4 @@ fn has_few_starts(context: &mut Context) -> bool {
         let small = Range::between(-reach, reach);
         context.solver.refutes(&[edge.guard, !Term::all(values.iter().map(|value| value.within(&small)))])
     })
-}
-
-/// Short forms of the conditions under which a formula holds and fails, and a small input for which it fails.
-pub fn summarise(system: &System, [holds, fails]: [Term; 2], solver: &mut Solver) -> Claim {
-    let inputs: Vec<Term> = system.inputs.iter().map(|input| input.term).collect();
-    let counterexample = match solver.solve_small(&[fails], &inputs) {
-        Answer::Sat(model) => Some(system.state(System::ENTRY, &model).values[..inputs.len()].to_vec()),
-        Answer::Unsat | Answer::Unknown => None,
-    };
-    let (everything, nothing) = (Term::bool(true), Term::bool(false));
-    let [holds, fails] = if solver.refutes(&[!holds]) {
-        [everything, nothing]
-    } else if solver.refutes(&[!fails]) {
-        [nothing, everything]
-    } else {
-        let effort = std::mem::replace(&mut solver.effort, Effort::GUESS);
-        let simple = simplify(holds, fails, solver);
-        solver.effort = effort;
-        // An exact answer that is hard to read is worth more than a part of it.
-        let loses = !solver.refutes(&[!simple.0, !simple.1]) && solver.refutes(&[!holds, !fails]);
-        if loses { [holds, fails] } else { simple.into() }
-    };
-    Claim { holds, fails, counterexample }
 }

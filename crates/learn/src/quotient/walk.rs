@@ -3,7 +3,7 @@
 use haltiff_ir::{Int, LocationId, State, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cube::tidy;
+use super::cube::{divides, tidy};
 use super::leg::{Leg, composed};
 use super::{Learner, Regions};
 use crate::context::has_exploded;
@@ -45,7 +45,7 @@ impl Learner<'_> {
                 seen.get(&key).filter(|at| legs.get(**at).is_some_and(|leg| self.key(&leg.start) == key));
             if let Some(&earlier) = earlier {
                 let turn = legs.split_off(earlier);
-                let general = if self.has_few_starts { None } else { self.closed_regions(&turn, true) };
+                let general = self.closed_regions(&turn, true);
                 let regions =
                     general.unwrap_or_else(|| self.regions(&turn, self.point(&state), self.has_few_starts));
                 self.add_cycle(&turn, regions);
@@ -126,6 +126,9 @@ impl Learner<'_> {
     /// The regions of the states that make the turn for ever, among them those that it was found from.
     fn closed_regions(&mut self, turn: &[Leg], state_repeats: bool) -> Option<Regions> {
         let (cube, updates) = composed(turn)?;
+        if state_repeats && self.has_few_starts && divides(cube) {
+            return None;
+        }
         let unchanged = Term::all(updates.iter().map(|(variable, value)| variable.equals(*value)));
         let mut target = cube;
         for attempt in 0..NARROWINGS + usize::from(state_repeats) {
@@ -135,7 +138,7 @@ impl Learner<'_> {
             if !turn[turn.len() - 1].end.satisfies(target) {
                 return None;
             }
-            let regions = self.regions(turn, target, false);
+            let regions = self.regions(turn, target, state_repeats && self.has_few_starts);
             if self.study.context.solver.refutes(&[target, !regions[0].0]) {
                 return Some(regions);
             }
