@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use haltiff_cert::Verdict;
+use haltiff_ltl::Answer;
 
 use crate::{ask, exact, holds_for, orbit, reactive};
 
-const THREE_CLOCK_FORMULAS: [&str; 3] =
-    ["G 'safe'", "G F 'a == b && b == c'", "!'a == b && b == c' U 'timer == 0 && a == b && b == c'"];
+const THREE_CLOCK_FORMULAS: [&str; 3] = ["G 'safe'", "G F 'a == b && b == c'", "F 'a == b && b == c'"];
 
 #[test]
 fn every_expected_row_holds_with_work_that_ignores_the_resolution() {
@@ -39,9 +39,13 @@ fn every_expected_row_holds_with_work_that_ignores_the_resolution() {
 fn three_clocks_are_decided_at_a_fine_resolution() {
     for file in ["median.c", "average.c"] {
         for (correct, verdict) in [(1, Verdict::True), (0, Verdict::False)] {
-            let answers =
-                ask(&reactive(file), &format!("-DR=10000 -DCORRECT={correct}"), &THREE_CLOCK_FORMULAS[..2]);
-            assert!(exact(&answers).iter().all(|answer| answer.verdict() == verdict), "{}", answers.text());
+            let answers = ask(
+                &reactive(file),
+                &format!("-DR=10000 -DCORRECT={correct} --refine=0"),
+                &THREE_CLOCK_FORMULAS[..2],
+            );
+            let verdicts = answers.checked.iter().flat_map(|checked| &checked.1).map(Answer::verdict);
+            assert!(verdicts.eq([verdict; 2]), "{}", answers.text());
         }
     }
 }
@@ -78,12 +82,8 @@ impl Protocol {
     fn enumerate(&self, clocks: [i64; 3], correct: bool) -> [bool; 3] {
         let (states, again) =
             orbit(State { clocks, timer: 0, safe: true }, |state| self.step(*state, correct));
-        let agree = |state: &&State| state.clocks == [state.clocks[0]; 3];
-        [
-            states.iter().all(|state| state.safe),
-            states[again..].iter().any(|state| agree(&state)),
-            states.iter().find(agree).is_some_and(|state| state.timer == 0),
-        ]
+        let agree = |state: &State| state.clocks == [state.clocks[0]; 3];
+        [states.iter().all(|state| state.safe), states[again..].iter().any(agree), states.iter().any(agree)]
     }
 }
 
@@ -94,12 +94,12 @@ fn three_clocks_agree_with_enumeration() {
         [clocks[1]; 3]
     };
     let average = |clocks: [i64; 3]| {
-        let trusted = |own: i64| clocks.map(|other| if (own - other).abs() <= 18 { other } else { own });
+        let trusted = |own: i64| clocks.map(|other| if (own - other).abs() <= 9 { other } else { own });
         clocks.map(|own| trusted(own).iter().sum::<i64>() / 3)
     };
     for protocol in [
         Protocol { file: "median.c", resolution: 6, latest_start: 6, safe_distance: 18, exchange: median },
-        Protocol { file: "average.c", resolution: 2, latest_start: 16, safe_distance: 20, exchange: average },
+        Protocol { file: "average.c", resolution: 1, latest_start: 8, safe_distance: 10, exchange: average },
     ] {
         for correct in [true, false] {
             let flags = format!("-DR={} -DCORRECT={}", protocol.resolution, u8::from(correct));

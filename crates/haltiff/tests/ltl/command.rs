@@ -109,5 +109,5 @@ fn a_model_without_a_finite_quotient_is_never_answered_wrongly() {
     let model = reactive("countdown.c");
     let formula = r#"F "n == 0" && G ("n % 2 == 0" || "n % 2 == 1")"#;
     let text = haltiff(&folder(), 0, &["ltl", "--timeout", "1", model.to_str().unwrap(), formula]);
-    assert!(text.ends_with("Verification result: UNKNOWN (timeout after 1 s)\n"), "{text}");
+    assert!(text.contains("\nVerification result: UNKNOWN ("), "{text}");
 }

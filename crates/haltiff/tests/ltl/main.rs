@@ -21,7 +21,7 @@ fn reactive(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../benchmarks/reactive").join(name)
 }
 
-/// `flags` are `-D` options and `--strong`. In a formula, `'` stands for `"`.
+/// `flags` are `-D` options, `--strong` and `--refine=0`. In a formula, `'` stands for `"`.
 fn ask(path: &Path, flags: &str, formulas: &[&str]) -> Answers {
     let definitions = flags.split_whitespace().filter_map(|flag| flag.strip_prefix("-D")).map(str::to_owned);
     let formulas: Vec<String> = formulas.iter().map(|formula| formula.replace('\'', "\"")).collect();
@@ -29,7 +29,7 @@ fn ask(path: &Path, flags: &str, formulas: &[&str]) -> Answers {
         path: path.to_owned(),
         reading: Options { definitions: definitions.collect(), ..Options::default() },
         specification: Specification::parse(&formulas, flags.contains("--strong")).unwrap(),
-        refine: AMPLE,
+        refine: if flags.contains("--refine=0") { Duration::ZERO } else { AMPLE },
     };
     task.run(&Limits::new(AMPLE, u64::MAX), &mut |_| {}).unwrap()
 }

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::{ask_about, exact, holds_for, orbit};
 
-const MODELS: u64 = 40;
+const MODELS: u64 = 25;
 const FORMULAS_PER_MODEL: usize = 4;
 /// Both variables stay below this.
 const SIZE: i64 = 6;

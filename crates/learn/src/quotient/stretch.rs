@@ -47,18 +47,15 @@ impl Learner<'_> {
         let system = self.study.context.system;
         let successor = self.classes.successor(class);
         let mut known = Known::new(system);
-        let mut staying = self.showing(self.classes.labels(class));
+        let showing = self.showing(self.classes.labels(class));
         for (id, location) in system.locations.iter().enumerate().filter(|(id, _)| *id != System::END) {
-            if successor != Partition::END {
-                staying[id] = staying[id] & location.continues();
-            }
+            let staying = showing[id] & (location.continues() | Term::bool(successor == Partition::END));
             known.terminating[id] = self.classes.region(id, |other| other == class || other == successor);
-            known.diverging[id] = !staying[id] & !known.terminating[id];
+            known.diverging[id] = !staying & !known.terminating[id];
         }
         known.terminating[System::END] = Term::bool(successor == Partition::END);
         known.diverging[System::END] = !known.terminating[System::END];
-        let Some(mut parts) = self.piece(stretch, &known, Fate::Terminates) else { return };
-        parts.iter_mut().for_each(|part| part.region = part.region & staying[part.location]);
+        let Some(parts) = self.piece(stretch, &known, Fate::Terminates) else { return };
         self.classes.add(class, parts);
     }
 
@@ -84,6 +81,7 @@ impl Learner<'_> {
         locations.map(|at| Term::bool(!at.labels.is_empty()) & labelled(&at.labels, labels)).collect()
     }
 
+    /// The states of a piece with this fate that `known` leaves open.
     fn piece(&mut self, stretch: &[Leg], known: &Known, fate: Fate) -> Option<Vec<Part>> {
         let backoff = usize::from(fate == Fate::Diverges);
         if !self.backoffs[backoff].allows() {
@@ -108,6 +106,9 @@ impl Learner<'_> {
         self.backoffs[backoff].record(grown.is_some());
         let mut piece = grown?;
         context.within(WIDENING_WORK * scale, |context| piece.widen(context));
+        for Part { location, region, .. } in &mut piece.parts {
+            *region = *region & !known.terminating[*location] & !known.diverging[*location];
+        }
         Some(piece.parts)
     }
 }
