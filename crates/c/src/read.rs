@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::check::{Observation, check, entry};
 use crate::error::{Fault, Obstacle, Outcome};
 use crate::graph::Program;
-use crate::source::{Compiler, Spliced, align, needs_preprocessor};
+use crate::source::{Compiler, Spliced, Token, align, align_condition, needs_preprocessor};
 use crate::tree::{RoutineId, Unit};
 use crate::{Error, Options, Source, build, syntax};
 
@@ -19,29 +19,46 @@ pub fn read(path: &Path, options: &Options) -> Result<(Source, Program), Error> 
     };
     let conditions: Vec<_> =
         options.observations.iter().map(|text| Spliced::new(&text.replace('\n', " "))).collect();
-    let parse = |(index, text): (usize, _)| {
-        Observation::parse(&Spliced::tokens(text)).map_err(|fault| (index, fault))
+    let conditions: Vec<_> = conditions.iter().map(Spliced::tokens).collect();
+    // A condition with an open bracket or comment must not reach the preprocessor.
+    parsed(&conditions).map_err(observation_error)?;
+
+    let text = Spliced::new(&source.text);
+    let original = text.tokens();
+    let compiler = Compiler::new(&source, &original, options);
+    let output = needs_preprocessor(&original, options).then(|| compiler.preprocess()).transpose();
+    let output = output.map_err(|fault| source.error(fault))?;
+    let expanded = output.as_ref().map(|output| align(output.program.tokens(), &original));
+    let conditions = match &output {
+        Some(output) => output
+            .conditions
+            .iter()
+            .zip(&conditions)
+            .map(|(text, raw)| align_condition(text.tokens(), raw))
+            .collect(),
+        None => conditions,
     };
-    let observations: Vec<_> =
-        conditions.iter().enumerate().map(parse).collect::<Result<_, _>>().map_err(observation_error)?;
-    let (unit, entry) = checked(&source, &observations, options).map_err(|fault| source.error(fault))?;
+    let observations = parsed(&conditions).map_err(observation_error)?;
+    let (unit, entry) = checked(expanded.as_ref().unwrap_or(&original), &compiler, &observations, options)
+        .map_err(|fault| source.error(fault))?;
     let program = build::build(&unit, entry, options).map_err(observation_error)?;
     Ok((source, program))
 }
 
+fn parsed<'a>(conditions: &[Vec<Token<'a>>]) -> Result<Vec<Observation<'a>>, (usize, Fault)> {
+    let parse =
+        |(index, tokens): (usize, &Vec<_>)| Observation::parse(tokens).map_err(|fault| (index, fault));
+    conditions.iter().enumerate().map(parse).collect()
+}
+
 fn checked(
-    source: &Source,
+    tokens: &[Token<'_>],
+    compiler: &Compiler,
     observations: &[Observation<'_>],
     options: &Options,
 ) -> Outcome<(Unit, RoutineId)> {
-    let text = Spliced::new(&source.text);
-    let original = text.tokens();
-    let compiler = Compiler::new(source, &original, options);
     let compiles = || compiler.accepts();
-    let output = needs_preprocessor(&original, options).then(|| compiler.preprocess()).transpose()?;
-    let output = output.map(|output| Spliced::new(&output));
-    let expanded = output.as_ref().map(|output| align(output.tokens(), &original));
-    let mut syntax = syntax::parse(expanded.as_ref().unwrap_or(&original), &compiles)?;
+    let mut syntax = syntax::parse(tokens, &compiles)?;
     if let Some(at) = compiler.misnumbered_line() {
         syntax.obstacle = Some(Obstacle { construct: "`__LINE__` together with `#line`".to_owned(), at });
     }

@@ -22,6 +22,13 @@ pub fn align<'a>(output: Vec<Token<'a>>, original: &[Token<'_>]) -> Vec<Token<'a
     tokens
 }
 
+/// As [`align`], for a condition, which is one line.
+pub fn align_condition<'a>(mut output: Vec<Token<'a>>, original: &[Token<'_>]) -> Vec<Token<'a>> {
+    output.retain(|token| token.kind != TokenKind::Directive);
+    align_line(&mut output, original);
+    output
+}
+
 fn follow_markers(output: Vec<Token<'_>>) -> Vec<Token<'_>> {
     let mut tokens = Vec::with_capacity(output.len());
     let (mut depth, mut include_line) = (0_u32, 1);

@@ -9,7 +9,7 @@ use std::{fs, thread};
 use haltiff_ir::Position;
 use tempfile::TempDir;
 
-use super::{MOST_MEGABYTES, Source, Token, TokenKind, read_within_limit};
+use super::{MOST_MEGABYTES, Source, Spliced, Token, TokenKind, read_within_limit};
 use crate::error::{Outcome, refused};
 use crate::{DataModel, Options};
 
@@ -17,6 +17,8 @@ use crate::{DataModel, Options};
 const LIMITED_COMPILER: &str = r#"{ ulimit -t 30; ulimit -v 4194304; } 2>/dev/null; exec cc "$@""#;
 /// The shell's exit status for a command that it cannot find.
 const NOT_FOUND: i32 = 127;
+/// The observed conditions are preprocessed after the file, each behind this word.
+const CONDITION_MARK: &str = "__haltiff_condition__";
 
 pub fn needs_preprocessor(tokens: &[Token<'_>], options: &Options) -> bool {
     let needs = |token: &Token| match token.kind {
@@ -51,6 +53,12 @@ pub struct Compiler<'a> {
     accepts: OnceCell<bool>,
 }
 
+pub struct Preprocessed {
+    pub program: Spliced,
+    /// One for each observation.
+    pub conditions: Vec<Spliced>,
+}
+
 /// How a run of the compiler went.
 enum Run {
     Succeeded(Vec<u8>),
@@ -63,10 +71,21 @@ impl<'a> Compiler<'a> {
         Self { source, tokens, options, accepts: OnceCell::new() }
     }
 
-    pub fn preprocess(&self) -> Outcome<String> {
+    pub fn preprocess(&self) -> Outcome<Preprocessed> {
         let whole_file = Position::default();
-        match self.run("-E") {
-            Ok(Run::Succeeded(output)) => Ok(String::from_utf8_lossy(&output).into_owned()),
+        let observations = &self.options.observations;
+        let marked =
+            observations.iter().map(|text| format!("\n{CONDITION_MARK} {}\n", text.replace('\n', " ")));
+        match self.run("-E", &String::from_iter(marked)) {
+            Ok(Run::Succeeded(output)) => {
+                let output = String::from_utf8_lossy(&output);
+                let mut parts: Vec<_> = output.split(CONDITION_MARK).map(Spliced::new).collect();
+                let conditions = parts.split_off(1);
+                if conditions.len() != observations.len() {
+                    return refused(whole_file, format!("the name `{CONDITION_MARK}` is reserved"));
+                }
+                Ok(Preprocessed { program: parts.remove(0), conditions })
+            }
             Ok(Run::Failed(messages)) => first_error(&messages),
             Ok(Run::TooLong) => {
                 refused(whole_file, format!("the macros expand beyond the size limit of {MOST_MEGABYTES} MB"))
@@ -79,7 +98,7 @@ impl<'a> Compiler<'a> {
     }
 
     pub fn accepts(&self) -> bool {
-        *self.accepts.get_or_init(|| matches!(self.run("-fsyntax-only"), Ok(Run::Succeeded(_))))
+        *self.accepts.get_or_init(|| matches!(self.run("-fsyntax-only", ""), Ok(Run::Succeeded(_))))
     }
 
     /// A use of `__LINE__` whose value is off because the file's own `#line` directives are ignored.
@@ -88,7 +107,7 @@ impl<'a> Compiler<'a> {
         self.tokens.iter().find(uses).filter(|_| self.tokens.iter().any(sets_line)).map(|token| token.at)
     }
 
-    fn run(&self, mode: &str) -> io::Result<Run> {
+    fn run(&self, mode: &str, appendix: &str) -> io::Result<Run> {
         let mut command = Command::new("/bin/sh");
         command.args(["-c", LIMITED_COMPILER, "cc"]);
         command.args([mode, "-std=gnu17", "-w", "-Wfatal-errors", "-ftabstop=1"]).env("LC_ALL", "C");
@@ -105,7 +124,7 @@ impl<'a> Compiler<'a> {
             command.current_dir(folder);
         }
         command.args(["-x", "c", "-"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        communicate(&mut command, &self.input())
+        communicate(&mut command, &(self.input() + appendix))
     }
 
     /// The decoded text without the directives that would renumber its lines.

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use crate::Error;
 use crate::error::Fault;
 
-pub(crate) use align::align;
+pub(crate) use align::{align, align_condition};
 pub(crate) use compiler::{Compiler, needs_preprocessor};
 pub(crate) use lexer::{Spliced, Token, TokenKind};
 

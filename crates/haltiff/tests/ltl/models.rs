@@ -62,6 +62,12 @@ fn members_and_elements_are_observed_at_each_round() {
 }
 
 #[test]
+fn conditions_may_use_the_macros_of_the_model() {
+    let body = "#include <limits.h>\n#define OVER(n) ((n) > LIMIT)\nfor (;;);";
+    holds_iff(body, "-DLIMIT=99", "G 'OVER(x)' && 'y <= INT_MAX - 1'", |x, _| x > 99);
+}
+
+#[test]
 fn short_arrays_and_wrapping_counters_are_modelled() {
     holds_iff("int a[2] = {0, 0}; for (int i = 0;; i = 1 - i) a[i] = x;", "", "F G 'a[1] > 4'", |x, _| x > 4);
     holds_iff("unsigned char c = 3; for (;;) if (x > 0) c++;", "", "G F 'c == 0'", |x, _| x > 0);

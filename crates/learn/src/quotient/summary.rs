@@ -1,7 +1,7 @@
 //! Turns what a quotient says about the inputs into a claim that reads well.
 
 use haltiff_cert::Claim;
-use haltiff_ir::{Evaluator, System, Term};
+use haltiff_ir::{Evaluator, System, Term, variables};
 use haltiff_smt::{Answer, Effort, Solver};
 
 use super::cube::tidy;
@@ -42,7 +42,9 @@ pub fn summarise(system: &System, [holds, fails]: [Term; 2], solver: &mut Solver
 fn some_cubes(condition: Term, solver: &mut Solver) -> Term {
     let mut union = Term::bool(false);
     for _ in 0..PARTIAL_CUBES {
-        let Answer::Sat(model) = solver.solve(&[condition, !union]) else { break };
+        let Answer::Sat(model) = solver.solve_small(&[condition, !union], &variables([condition])) else {
+            break;
+        };
         union = union | tidy(Term::all(implicant(condition, Evaluator::new(&[], &model))));
     }
     union
