@@ -119,7 +119,7 @@ fn a_bad_observation_names_its_column() {
     let program = "int g, *p; int f(void); int main() { int x = 0; done: while (x) { int inner; } }";
     let cases =
         [("x == y", 6, "`y` is not declared"), ("inner", 1, "not declared"), ("x <", 4, "incomplete")];
-    let impure = [("x++", 1, "side effect"), ("f()", 1, "call"), ("*p", 1, "plain"), ("x) + (g", 2, "`)`")];
+    let impure = [("x++", 1, "side effect"), ("f()", 1, "call"), ("*p", 1, "pointer"), ("x) + (g", 2, "`)`")];
     for (condition, place, wanted) in cases.into_iter().chain(impure) {
         let options = Options { observations: vec!["g > x".into(), condition.into()], ..Options::default() };
         let error = read_with(program, &options).map(drop).unwrap_err();
