@@ -147,6 +147,15 @@ impl<'a> Context<'a> {
         variable.range().clamp(value)
     }
 
+    pub fn random_state(&mut self, location: LocationId) -> State {
+        let values: Draws = self.live[location]
+            .clone()
+            .into_iter()
+            .map(|variable| (variable, self.random_value(variable)))
+            .collect();
+        self.system.state(location, &values)
+    }
+
     pub fn random_draws(&mut self, location: LocationId) -> Draws {
         self.unknowns[location]
             .clone()

@@ -24,6 +24,8 @@ const FUEL_PER_UNIT: u64 = 20;
 /// A large program has longer rounds, so each search gets this much more for each step of its scale.
 const FUEL_PER_SCALE: u64 = 50_000;
 const FUEL_BETWEEN_STOPS: u64 = 2_000_000;
+/// So many more components earn a method its work once more.
+const LOOPS_PER_SHARE: u64 = 40;
 const SHARPENING_WORK: u64 = 150_000;
 
 /// The systems that stand for the program, from small to precise.
@@ -62,6 +64,10 @@ const LASSOS: Method = Method { name: "concrete runs", action: Action::Run(Reach
 const SHORT_RUNS: Method = Method { name: "concrete runs", action: Action::Run(Reach::Once) };
 const LONG_RUNS: Method = Method { name: "concrete runs", action: Action::Run(Reach::Persistent) };
 const RANKS: Method = Method { name: "ranks", action: Action::Learn(whole::ranks_alone) };
+const BACKWARD: Method = Method {
+    name: "divergence from the last loops back",
+    action: Action::Learn(trace::pull_back_divergence),
+};
 const GUARDS: Method = Method {
     name: "ranks and invariants from guards",
     action: Action::Learn(|study| _ = whole::with_invariant(study, Tier::Guards, Splits::new(), None)),
@@ -83,17 +89,18 @@ type Turn = (Method, View, u64);
 const AUTO: &[Turn] = &[
     (LASSOS, View::Coarse, 1),
     (RANKS, View::Coarse, 400),
+    (BACKWARD, View::Coarse, 300),
     (GUARDS, View::Coarse, 200),
     (SHORT_RUNS, View::Coarse, 10),
-    (INVARIANTS, View::Coarse, 300),
     (RANKS, View::Summarised, 200),
+    (RANKS, View::Fine, 100),
+    (GUARDS, View::Fine, 100),
+    (INVARIANTS, View::Coarse, 300),
     (INVARIANTS, View::Summarised, 300),
     (POLYNOMIALS, View::Coarse, 500),
-    (TRACE, View::Coarse, 500),
+    (INVARIANTS, View::Fine, 300),
+    (TRACE, View::Coarse, 400),
     (LONG_RUNS, View::Coarse, 500),
-    (RANKS, View::Fine, 200),
-    (GUARDS, View::Fine, 200),
-    (INVARIANTS, View::Fine, 400),
     (CASES, View::Coarse, 600),
     (CASES, View::Summarised, 400),
     (TRACE, View::Summarised, 300),
@@ -208,7 +215,9 @@ impl<'a> Session<'a> {
         let Some(study) = &mut self.studies[view as usize] else { return (false, false) };
         match action {
             Action::Learn(method) => {
-                study.context.allow(work.saturating_mul(study.scale().isqrt()));
+                study.context.allow(work.saturating_mul(
+                    study.scale().isqrt() + study.context.components.len() as u64 / LOOPS_PER_SHARE,
+                ));
                 study.context.solver.effort = Effort(work.clamp(100_000, 50_000_000) as u32);
                 method(study);
                 (study.has_met(Goal::Verdict), study.context.exhausted())

@@ -56,7 +56,7 @@ impl<'a> Study<'a> {
     }
 
     pub fn atoms(&mut self) -> Rc<Atoms> {
-        self.atoms.get_or_insert_with(|| Rc::new(Atoms::new(self.context.system))).clone()
+        self.atoms.get_or_insert_with(|| Rc::new(Atoms::new(&self.context))).clone()
     }
 
     /// The factor by which the system's size raises each budget.
@@ -94,7 +94,8 @@ impl<'a> Study<'a> {
         (self.notes)(text);
     }
 
-    pub fn note_piece(&self, fate: Fate, parts: &[Part]) {
+    /// Adds a piece to what is known.
+    pub fn accept(&mut self, fate: Fate, parts: Vec<Part>) {
         let system = self.context.system;
         let verb = if fate == Fate::Terminates { "terminates" } else { "diverges" };
         for part in parts.iter().take(PARTS_IN_A_NOTE) {
@@ -110,6 +111,7 @@ impl<'a> Study<'a> {
                 self.show(part.region)
             ));
         }
+        self.known.add(fate, parts);
     }
 
     fn show(&self, term: Term) -> String {

@@ -44,13 +44,8 @@ pub fn ranks_alone(study: &mut Study) {
         // A few random steps show most paths without asking the solver.
         let mut samples = Vec::new();
         for member in component.iter().flat_map(|member| [*member; 12]) {
-            let values: Vec<_> = context.live[member]
-                .clone()
-                .into_iter()
-                .map(|variable| (variable, context.random_value(variable)))
-                .collect();
             samples.push(Transition {
-                state: context.system.state(member, &values),
+                state: context.random_state(member),
                 draws: context.random_draws(member),
             });
         }
@@ -72,8 +67,7 @@ pub fn with_invariant(study: &mut Study, tier: Tier, splits: Splits, beside: Opt
         return false;
     };
     parts.retain(|part| part.location != System::ENTRY);
-    study.note_piece(Fate::Terminates, &parts);
-    study.known.add(Fate::Terminates, parts);
+    study.accept(Fate::Terminates, parts);
     true
 }
 
@@ -202,18 +196,18 @@ pub fn sides(atom: Term) -> Vec<Term> {
 /// The steps of short runs from random inputs.
 pub fn sample_runs(study: &mut Study, runs: usize) -> Vec<Transition> {
     let context = &mut study.context;
-    let inputs = context.live[System::ENTRY].clone();
+    let has_inputs = !context.live[System::ENTRY].is_empty();
     let mut steps = Vec::new();
-    let mut found = 0;
+    let (mut found, length) = (0, SAMPLE_LENGTH + context.system.locations.len().saturating_sub(4));
     for attempt in 0..8 * runs {
-        let values: Vec<_> = inputs.iter().map(|input| (*input, context.random_value(*input))).collect();
+        let start = context.random_state(System::ENTRY);
         let draws = context.random_draws(System::ENTRY);
-        let first = context.step(&context.system.state(System::ENTRY, &values), &draws);
-        let run = explore(context, &study.known, first, SAMPLE_LENGTH, attempt % 2 == 0, 0);
+        let first = context.step(&start, &draws);
+        let run = explore(context, &study.known, first, length, attempt % 2 == 0, 0);
         found += usize::from(!run.steps.is_empty());
         steps.extend(run.steps);
         if found == runs
-            || (inputs.is_empty() && draws.is_empty() && steps.iter().all(|step| step.draws.is_empty()))
+            || (!has_inputs && draws.is_empty() && steps.iter().all(|step| step.draws.is_empty()))
         {
             break;
         }

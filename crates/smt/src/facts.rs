@@ -10,6 +10,19 @@ pub fn side_conditions(term: Term) -> Option<Term> {
     }
 }
 
+/// That a selection lies between its branches. It follows from the selection, but spares the solver the
+/// 2^n cases of `n` conditional updates in a row.
+pub(crate) fn shortcut(term: Term) -> Option<Term> {
+    const SMALLEST_CHAIN: u32 = 100;
+    const LARGEST_GAP: u32 = 8;
+    let Kind::Ite(_, a, b) = *term.kind() else { return None };
+    let gap = (term.size() >= SMALLEST_CHAIN && a.as_int().is_none() && b.as_int().is_none())
+        .then(|| a - b)
+        .filter(|gap| gap.size() <= LARGEST_GAP)?;
+    let between = |low: Term, high: Term| low.at_most(term) & term.at_most(high);
+    Some(Term::ite(gap.at_least_zero(), between(b, a), between(a, b)))
+}
+
 /// Linear bounds on `result == a & b`. They do not define it, so only "unsat" can be taken as it comes.
 pub fn bit_and_facts(a: Term, b: Term, result: Term) -> Term {
     let (a_natural, b_natural) = (a.at_least_zero(), b.at_least_zero());

@@ -6,6 +6,7 @@ use haltiff_ir::{Int, Kind, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 use z3::{Params, SatResult, ast};
 
+use crate::facts::shortcut;
 use crate::{Answer, Effort, Model, side_conditions};
 
 /// Z3's non-linear procedures do not always count their work, so they also get a time limit.
@@ -108,7 +109,7 @@ impl Session {
                 term.range().low.iter().for_each(|low| self.solver.assert(constant.ge(numeral(low))));
                 term.range().high.iter().for_each(|high| self.solver.assert(constant.le(numeral(high))));
             }
-            if let Some(facts) = side_conditions(term) {
+            if let Some(facts) = side_conditions(term).or_else(|| shortcut(term)) {
                 self.solver.assert(encoder.bool(facts));
             }
         }

@@ -8,6 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::context::Context;
 
 const LARGEST_ATOM: u32 = 60;
+const FEW_VARIABLES: usize = 12;
+/// How many components, in their order, an atom may lie before or after a location.
+const NEARBY: usize = 4;
 const MOST_ATOMS_PER_LOCATION: usize = 250;
 
 pub fn is_of_state(term: Term) -> bool {
@@ -26,42 +29,68 @@ pub fn comparisons(terms: impl IntoIterator<Item = Term>) -> Vec<Term> {
 pub struct Atoms {
     /// What the step of each location tests about the state.
     pub tested: Vec<Vec<Term>>,
-    /// All atoms, with their variables, under their least variable.
-    by_variable: FxHashMap<Term, Vec<(Term, Vec<Term>)>>,
+    /// The variables worth a guess at each location. Among many, that leaves out the inputs still to be read.
+    pub central: Vec<Vec<Term>>,
+    /// The atoms of each component's steps, with their variables.
+    by_component: Vec<Vec<(Term, Vec<Term>)>>,
 }
 
 impl Atoms {
-    pub fn new(system: &System) -> Self {
-        let mut all = BTreeSet::new();
+    pub fn new(context: &Context) -> Self {
+        let system = context.system;
+        let mut by_component = vec![BTreeSet::new(); context.components.len()];
+        let mut first_reader = vec![0; system.inputs.len()];
         let mut tested = Vec::new();
-        for location in &system.locations {
+        for (location, component) in system.locations.iter().zip(&context.component_of) {
             let mut own = comparisons(location.terms().chain(location.labels.iter().copied()));
-            all.extend(location.edges.iter().flat_map(|edge| images(edge, &own)));
+            for edge in &location.edges {
+                by_component[context.component_of[edge.target]].extend(images(edge, &own));
+            }
             own.retain(|atom| is_of_state(*atom));
-            all.extend(&own);
+            by_component[*component].extend(&own);
             tested.push(own);
-        }
-        let mut by_variable: FxHashMap<Term, Vec<_>> = FxHashMap::default();
-        for atom in all {
-            let used = variables([atom]);
-            if let Some(least) = used.first() {
-                by_variable.entry(*least).or_default().push((atom, used));
+            for input in
+                variables(location.terms()).into_iter().filter_map(|variable| input_index(system, variable))
+            {
+                first_reader[input] = first_reader[input].max(*component);
             }
         }
-        Self { tested, by_variable }
+        let central = context.live.iter().zip(&context.component_of).map(|(live, component)| {
+            let is_read = |variable: &Term| {
+                input_index(system, *variable).is_none_or(|input| first_reader[input] >= *component)
+            };
+            live.iter().copied().filter(|variable| live.len() <= FEW_VARIABLES || is_read(variable)).collect()
+        });
+        let with_variables =
+            |atoms: BTreeSet<Term>| atoms.into_iter().map(|atom| (atom, variables([atom]))).collect();
+        Self {
+            tested,
+            central: central.collect(),
+            by_component: by_component.into_iter().map(with_variables).collect(),
+        }
     }
 
-    /// The atoms that speak only of variables which are live at the location.
+    /// The atoms of this and the nearby components that speak only of variables which are live at the location.
     pub fn at(&self, context: &Context, location: LocationId) -> Vec<Term> {
-        let filed =
-            context.live[location].iter().filter_map(|variable| self.by_variable.get(variable)).flatten();
-        let usable =
-            filed.filter(|(_, used)| used.iter().all(|variable| context.is_live(location, *variable)));
-        let mut found: Vec<Term> = usable.map(|(atom, _)| *atom).collect();
-        found.sort();
-        found.truncate(MOST_ATOMS_PER_LOCATION);
-        found
+        let own = context.component_of[location];
+        let nearby =
+            &self.by_component[own.saturating_sub(NEARBY)..self.by_component.len().min(own + NEARBY + 1)];
+        let usable = nearby
+            .iter()
+            .flatten()
+            .filter(|(_, used)| used.iter().all(|variable| context.is_live(location, *variable)));
+        usable
+            .map(|(atom, _)| *atom)
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .take(MOST_ATOMS_PER_LOCATION)
+            .collect()
     }
+}
+
+fn input_index(system: &System, variable: Term) -> Option<usize> {
+    let var = variable.as_var().filter(|var| var.role == Role::State)?;
+    Some(var.index as usize).filter(|index| *index < system.inputs.len())
 }
 
 /// What the step's comparisons and assignments say about the state after it, where the assignments can be undone.

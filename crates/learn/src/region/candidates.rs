@@ -46,6 +46,8 @@ pub struct Candidates<'a> {
     tier: Tier,
     /// Whether conserved quantities may be quadratic, which makes every query dear.
     pub quadratic: bool,
+    /// The only literals of [`Tier::Nothing`].
+    pub given: Vec<Term>,
     atoms: &'a Atoms,
     known: &'a Known,
     paths: BTreeMap<LocationId, Vec<Walked>>,
@@ -69,6 +71,15 @@ impl Forms {
         bounds_of(atom).into_iter().for_each(|(term, threshold)| self.bound(term, threshold, origin));
     }
 
+    fn finish(self, guesses: BTreeSet<Int>) -> Vec<Rc<Form>> {
+        let (guesses, none): (Rc<[Int]>, Rc<[Int]>) = (guesses.into_iter().collect(), Rc::new([]));
+        let form = |(term, (origin, thresholds)): (Term, (Origin, BTreeSet<Int>))| {
+            let guesses = if matches!(term.kind(), Kind::Ite(..)) { &none } else { &guesses }.clone();
+            Rc::new(Form { term, origin, thresholds: thresholds.into_iter().collect(), guesses })
+        };
+        self.0.into_iter().map(form).collect()
+    }
+
     fn sign(&mut self, term: Term, origin: Origin) {
         self.atom(term.is_zero(), origin);
         self.atom(term.at_least_zero(), origin);
@@ -87,6 +98,7 @@ impl<'a> Candidates<'a> {
         let mut candidates = Self {
             tier,
             quadratic: false,
+            given: Vec::new(),
             atoms,
             known,
             paths: BTreeMap::new(),
@@ -129,7 +141,18 @@ impl<'a> Candidates<'a> {
     pub fn at(&mut self, context: &mut Context, location: LocationId) -> Rc<Vocabulary> {
         if !self.made.contains_key(&location) {
             let vocabulary = match self.tier {
-                Tier::Nothing => Vocabulary::default(),
+                Tier::Nothing => {
+                    let mut forms = Forms::default();
+                    let usable = |literal: &&Term| {
+                        is_of_state(**literal)
+                            && variables([**literal]).iter().all(|used| context.is_live(location, *used))
+                    };
+                    self.given
+                        .iter()
+                        .filter(usable)
+                        .for_each(|literal| forms.bound(literal.indicator(), Int::ONE, Origin::Piece));
+                    Vocabulary { forms: forms.finish(BTreeSet::new()), ..Vocabulary::default() }
+                }
                 Tier::Polynomial => {
                     Vocabulary { features: monomials(context, self.atoms, location), ..Vocabulary::default() }
                 }
@@ -142,7 +165,7 @@ impl<'a> Candidates<'a> {
     }
 
     fn bounds(&mut self, context: &Context, location: LocationId) -> Vocabulary {
-        let live = &context.live[location];
+        let live = &self.atoms.central[location];
         let mut forms = Forms::default();
         let guards = self.atoms.at(context, location);
         for atom in &guards {
@@ -183,20 +206,11 @@ impl<'a> Candidates<'a> {
             self.piece_atoms(context, location).into_iter().for_each(|atom| forms.atom(atom, Origin::Piece));
             features.extend(live.iter().take(MOST_FEATURES));
         }
-        let (guesses, none): (Rc<[Int]>, Rc<[Int]>) = (guesses.into_iter().collect(), Rc::new([]));
-        let form = |(term, (origin, thresholds)): (Term, (Origin, BTreeSet<Int>))| {
-            let guesses = if matches!(term.kind(), Kind::Ite(..)) { &none } else { &guesses }.clone();
-            Rc::new(Form { term, origin, thresholds: thresholds.into_iter().collect(), guesses })
-        };
-        Vocabulary {
-            forms: forms.0.into_iter().map(form).collect(),
-            features,
-            fitted: self.tier == Tier::Fitted,
-        }
+        Vocabulary { forms: forms.finish(guesses), features, fitted: self.tier == Tier::Fitted }
     }
 
     fn relate(&self, context: &Context, location: LocationId, forms: &mut Forms) {
-        let live = &context.live[location];
+        let live = &self.atoms.central[location];
         let component = &context.components[context.component_of[location]];
         let mut central =
             variables(component.iter().flat_map(|member| self.atoms.tested[*member].iter().copied()));

@@ -10,7 +10,7 @@ const FUEL: u64 = 1_000_000;
 const PRELUDE: &str = "
     int __VERIFIER_nondet_int(void); _Bool __VERIFIER_nondet_bool(void); float __VERIFIER_nondet_float(void);
     void *malloc(unsigned long), *calloc(unsigned long, unsigned long), free(void *), *memcpy(void *, const void *, unsigned long);
-    void foreign(void *); int sensor(void);
+    void foreign(void *); int atoi(const char *);
     struct node { int value; struct node *next; };
 ";
 

@@ -1,5 +1,6 @@
 //! The `trace` learner: covers the inputs with pieces, each generalised from one run.
 
+mod backward;
 mod explore;
 mod piece;
 
@@ -7,6 +8,7 @@ use haltiff_cert::Fate;
 use haltiff_ir::{Evaluator, Role, System, Term, variables};
 use haltiff_smt::Answer;
 
+pub use self::backward::pull_back_divergence;
 use self::explore::SOLVER_TRIES;
 pub use self::explore::{End, Run, explore};
 pub use self::piece::Piece;
@@ -42,7 +44,9 @@ pub struct Memory {
 /// Adds pieces until the goal is met, the work is spent, or runs stop generalising.
 pub fn learn(study: &mut Study, goal: Goal) {
     while !study.has_met(goal) && !study.context.exhausted() {
-        if study.trace.avoided.len() >= MOST_FAILED_RUNS || study.trace.pieces >= MOST_PIECES {
+        if study.trace.avoided.len() >= MOST_FAILED_RUNS
+            || study.trace.pieces >= MOST_PIECES + 2 * study.context.components.len()
+        {
             return;
         }
         let Some(start) = uncovered(study) else { return };
@@ -55,7 +59,7 @@ pub fn learn(study: &mut Study, goal: Goal) {
             run.describe()
         ));
         let mut covered = run.steps.is_empty() && run.end != End::Unmodelled;
-        for _ in 0..PIECES_PER_RUN {
+        for _ in 0..PIECES_PER_RUN + study.context.components.len().saturating_sub(3) {
             if covered || study.has_met(goal) || !advance(study, &run, goal) {
                 break;
             }
@@ -231,8 +235,7 @@ fn generalise(study: &mut Study, plan: &Plan, fate: Fate, goal: Goal) -> bool {
         context.within(WIDENING_WORK * scale, |context| piece.widen(context));
     }
     let parts = piece.parts;
-    study.note_piece(fate, &parts);
-    study.known.add(fate, parts);
+    study.accept(fate, parts);
     true
 }
 
@@ -252,9 +255,7 @@ fn add_preimage(study: &mut Study, step: &Transition, fate: Fate) -> bool {
     if context.is_cyclic(location) {
         part.region = Term::all(implicant(part.region, Evaluator::new(&step.state.values, &[])));
     }
-    let parts = vec![part];
-    study.note_piece(fate, &parts);
-    study.known.add(fate, parts);
+    study.accept(fate, vec![part]);
     true
 }
 
