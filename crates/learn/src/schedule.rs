@@ -218,9 +218,13 @@ impl<'a> Session<'a> {
                 study.context.allow(work.saturating_mul(
                     study.scale().isqrt() + study.context.components.len() as u64 / LOOPS_PER_SHARE,
                 ));
-                study.context.solver.effort = Effort(work.clamp(100_000, 50_000_000) as u32);
+                study.context.solver.effort = Effort(study.context.remaining().min(50_000_000) as u32);
+                let unanswered = study.context.solver.unanswered();
                 method(study);
-                (study.has_met(Goal::Verdict), study.context.exhausted())
+                (
+                    study.has_met(Goal::Verdict),
+                    study.context.exhausted() || study.context.solver.unanswered() > unanswered,
+                )
             }
             Action::Run(reach) => {
                 let only_lassos = reach == Reach::Lassos;

@@ -64,16 +64,22 @@ pub struct Solver {
     backend: Option<Backend>,
     known: FxHashMap<Term, (Answer, Effort)>,
     queries: u64,
+    unanswered: u64,
 }
 
 impl Solver {
     pub fn new(effort: Effort, stop: Stop) -> Self {
-        Self { effort, stop, backend: None, known: FxHashMap::default(), queries: 0 }
+        Self { effort, stop, backend: None, known: FxHashMap::default(), queries: 0, unanswered: 0 }
     }
 
     /// The number of queries that reached Z3.
     pub fn queries(&self) -> u64 {
         self.queries
+    }
+
+    /// How many of them it could not answer.
+    pub fn unanswered(&self) -> u64 {
+        self.unanswered
     }
 
     /// Whether the conjunction has a model. Parts that the previous query also began with stay asserted,
@@ -92,6 +98,7 @@ impl Solver {
             return Answer::Sat(Model::new());
         }
         let answer = self.ask(parts, whole);
+        self.unanswered += u64::from(answer == Answer::Unknown);
         if !self.stop.is_due() {
             self.known.insert(whole, (answer.clone(), self.effort));
         }

@@ -48,6 +48,8 @@ pub struct Candidates<'a> {
     pub quadratic: bool,
     /// The only literals of [`Tier::Nothing`].
     pub given: Vec<Term>,
+    /// The one component that a region may lie in, if it is to be confined.
+    pub confined: Option<usize>,
     atoms: &'a Atoms,
     known: &'a Known,
     paths: BTreeMap<LocationId, Vec<Walked>>,
@@ -99,6 +101,7 @@ impl<'a> Candidates<'a> {
             tier,
             quadratic: false,
             given: Vec::new(),
+            confined: None,
             atoms,
             known,
             paths: BTreeMap::new(),

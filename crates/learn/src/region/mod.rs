@@ -104,7 +104,7 @@ impl Region {
         Term::any(self.cells_at(location).map(|cell| self.cells[cell].formula()))
     }
 
-    /// Grows the region to hold the state, and tells whether it had to. `None` if it has too many cells.
+    /// Grows the region to hold the state, and tells whether it had to. `None` if it cannot.
     fn admit(&mut self, context: &mut Context, candidates: &mut Candidates, state: &State) -> Option<bool> {
         let mut evaluator = Evaluator::new(&state.values, &[]);
         if let Some(cell) = self.cell_of(state) {
@@ -112,6 +112,9 @@ impl Region {
             let grew = self.cells[cell].shape.admit(&mut evaluator);
             self.open.extend(grew.then_some(cell));
             return Some(grew);
+        }
+        if candidates.confined.is_some_and(|component| component != context.component_of[state.location]) {
+            return None;
         }
         let shape = Shape::around(&candidates.at(context, state.location), &mut [evaluator]);
         self.insert(state.location, self.key(state), shape);

@@ -93,7 +93,7 @@ fn what_is_not_modelled_decides_nothing() {
         ("int *p = malloc(4); free(p); int *q = malloc(4);", "p == q"),
         ("int *p;", "p"),
         ("long double x = 1; x = x / 3;", "x * 3 == 1"),
-        ("", "sensor()"),
+        ("", "atoi(\"1\")"),
         ("int x = 0, *p = &x; foreign(&p);", "x"),
         ("int x = 0; foreign((void *)((unsigned long)&x ^ 0));", "x"),
         ("int x; foreign(&x); x = 0; foreign(0);", "x"),

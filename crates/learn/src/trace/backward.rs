@@ -78,6 +78,7 @@ fn inherit(study: &mut Study, location: LocationId) -> bool {
         return add_preimage(study, &step, Fate::Diverges);
     }
     let mut candidates = Candidates::new(context, Tier::Nothing, &atoms, known, &[]);
+    candidates.confined = Some(context.component_of[location]);
     candidates.given = implicant(sinks, Evaluator::new(&[], &model));
     let Some(mut piece) = Piece::grow(context, known, candidates, Splits::new(), Fate::Diverges, &[step])
     else {
