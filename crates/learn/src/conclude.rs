@@ -6,7 +6,7 @@ use haltiff_smt::{Answer, Solver};
 
 use crate::runs::Search;
 use crate::simplify::simplify;
-use crate::study::Study;
+use crate::study::{Goal, Study};
 
 /// Inputs up to this sum of magnitudes are tried in turn, so that the diverging input is a least one.
 const SMALL_NORM: u32 = 4;
@@ -30,7 +30,7 @@ pub fn conclude(
     let system = study.context.system;
     let mut certificate = Certificate::empty(system);
     let mut lasso = run.and_then(|run| Some((run.clone(), run.replay_lasso(executable)?.ok()?)));
-    if run == Some(&Run::Ends) && !study.has_met(crate::study::Goal::Verdict) {
+    if run == Some(&Run::Ends) && !study.has_met(Goal::Verdict) {
         return Certificate { run: Some(Run::Ends), terminates: Term::bool(true), ..certificate };
     }
     if polish == Polish::Full || lasso.is_none() {
@@ -43,19 +43,10 @@ pub fn conclude(
     if polish == Polish::Full {
         if solver.refutes(&[!terminates, !diverges]) {
             (terminates, diverges) = simplify(terminates, diverges, solver);
-            let found = small_lassos(system, executable, diverges).chain(lasso);
-            let mut overflowing = None;
+            let found: Vec<_> = small_lassos(system, executable, diverges).chain(lasso).collect();
             lasso = found
                 .into_iter()
-                .find_map(|found| {
-                    if in_range(&found.1) {
-                        Some(found)
-                    } else {
-                        overflowing.get_or_insert(found);
-                        None
-                    }
-                })
-                .or(overflowing);
+                .min_by_key(|(_, lasso)| lasso.assumptions.contains(&Assumption::SignedOverflow));
         } else {
             (terminates, diverges) = simplify(terminates, diverges | followed, solver);
             if let Some((_, lasso)) = &lasso
@@ -91,10 +82,6 @@ pub fn conclude(
         diverging_input: input,
         ..certificate
     }
-}
-
-fn in_range(lasso: &Lasso) -> bool {
-    !lasso.assumptions.contains(&Assumption::SignedOverflow)
 }
 
 fn values_of(system: &System, lasso: &Lasso) -> Vec<Int> {

@@ -5,6 +5,7 @@ use haltiff_ir::{Evaluator, LocationId, Role, State, System, Term};
 use haltiff_smt::Answer;
 
 use crate::context::{Context, Transition};
+use crate::explain::implicant;
 use crate::project::{for_all, project};
 
 const TERMINATING: ClassId = 1;
@@ -135,7 +136,7 @@ impl Known {
             };
             let step = context.transition(System::ENTRY, &model);
             let part = self.sinking_like(context, &step);
-            tried = tried | Term::all(crate::explain::implicant(sinks, Evaluator::new(&[], &model)));
+            tried = tried | Term::all(implicant(sinks, Evaluator::new(&[], &model)));
             self.add(Fate::Diverges, vec![part]);
         }
     }

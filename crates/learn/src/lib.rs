@@ -11,8 +11,9 @@ mod project;
 pub mod quotient;
 mod rank;
 mod region;
-pub mod runs;
+mod runs;
 mod schedule;
+mod session;
 mod simplify;
 mod steer;
 mod study;
@@ -26,7 +27,7 @@ use haltiff_cert::Proof;
 use haltiff_ir::{Executable, System};
 use haltiff_smt::Stop;
 
-pub use schedule::learn;
+pub use session::learn;
 
 pub struct Problem<'a> {
     pub system: &'a System,

@@ -3,7 +3,7 @@
 use haltiff_ir::{Evaluator, Int, Kind, Rewriter, Role, Term, variables};
 use haltiff_smt::{Answer, Solver};
 
-use crate::explain::Explainer;
+use crate::explain::{Explainer, implicant};
 
 const MOST_CUBES: usize = 40;
 
@@ -91,7 +91,7 @@ pub fn for_all(condition: Term, solver: &mut Solver) -> Term {
             project(!condition, &unknowns, Evaluator::new(&[], &model)).cube
         } else {
             // Giving up the literals with unknowns excludes more states than need be, but ends.
-            let literals = crate::explain::implicant(condition, Evaluator::new(&[], &model));
+            let literals = implicant(condition, Evaluator::new(&[], &model));
             literals.into_iter().filter(|literal| !is_unknown(literal)).collect()
         };
         safe = safe & !Term::all(cube);

@@ -34,7 +34,9 @@ impl<'a> Instrumented<'a> {
     /// Replaces the call whose closing parenthesis is at the offset.
     pub fn replace_call(&mut self, closing: usize, value: &str) {
         assert!(self.text[closing - 1..].starts_with("()"), "{}: no call ends there", self.solved.program);
-        let start = self.text[..closing].rfind("__VERIFIER_nondet").unwrap();
+        let start = self.text[..closing - 1]
+            .trim_end_matches(|letter: char| letter.is_alphanumeric() || letter == '_')
+            .len();
         let call = &self.text[start..=closing];
         self.edits.push((start, closing + 1, format!("((__typeof__({call})){value})")));
     }

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use haltiff_ir::{Evaluator, Int, Kind, LocationId, Rewriter, Term, magnitude, subterms, variables};
 
 use super::atoms::{Atoms, bounds_of, comparisons, is_of_state};
+use super::polynomials::{MOST_FEATURES, conserved, monomials};
 use super::shape::{Form, Origin, Vocabulary};
 use crate::context::{Context, Transition};
 use crate::explain::Explainer;
@@ -15,7 +16,6 @@ const DERIVATION_DEPTH: u8 = 3;
 const MOST_DERIVED_PER_LEVEL: usize = 24;
 const MOST_PATHS_PER_LOCATION: usize = 8;
 const MOST_OCTAGON_VARIABLES: usize = 7;
-const MOST_FEATURES: usize = 90;
 const LARGEST_MODULUS: u32 = 100;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -334,60 +334,4 @@ impl<'a> Candidates<'a> {
         self.derived.insert((location, level), found.clone());
         found
     }
-}
-
-/// Products of the variables that the loop changes or multiplies, of as high a degree as fits, and those that guards test.
-fn monomials(context: &Context, atoms: &Atoms, location: LocationId) -> Vec<Term> {
-    let live = &context.live[location];
-    let mut found: BTreeSet<Term> = live.iter().copied().take(MOST_FEATURES).collect();
-    let products = subterms(atoms.at(context, location))
-        .into_iter()
-        .filter(|term| matches!(term.kind(), Kind::Product(_)));
-    let tested: Vec<Term> = products.collect();
-    let (degree, factors) =
-        (tested.iter().map(|product| product.factors().len()).max().unwrap_or(2), variables(tested.clone()));
-    for _ in 1..degree.max(2) {
-        let bases = if factors.is_empty() { live } else { &factors };
-        let higher: BTreeSet<Term> =
-            found.iter().flat_map(|monomial| bases.iter().map(|base| *monomial * *base)).collect();
-        if found.union(&higher).count() <= MOST_FEATURES {
-            found.extend(higher);
-        }
-    }
-    let divisors = tested.iter().flat_map(|product| {
-        let factors = product.factors();
-        (1..=factors.len())
-            .map(move |count| factors[..count].iter().fold(Term::int(1), |product, factor| product * *factor))
-    });
-    found.extend(divisors);
-    found.into_iter().collect()
-}
-
-/// A basis of the polynomials in the variables that the update leaves as they are, by Gaussian elimination.
-fn conserved(variables: &[Term], mut after: Rewriter, quadratic: bool) -> Vec<Term> {
-    let moving: Vec<Term> =
-        variables.iter().copied().filter(|variable| after.apply(*variable) != *variable).collect();
-    let products =
-        moving.iter().enumerate().flat_map(|(index, a)| moving[..=index].iter().map(move |b| *a * *b));
-    let mut pivots: Vec<(Term, Int, Term)> = Vec::new();
-    let mut found = Vec::new();
-    for mut quantity in moving.iter().copied().chain(products.filter(|_| quadratic && moving.len() <= 3)) {
-        let mut change = |quantity: Term| {
-            let (constant, parts) = (after.apply(quantity) - quantity).summands();
-            parts
-                .into_iter()
-                .chain((!constant.is_zero()).then(|| (Term::int(1), constant)))
-                .collect::<Vec<_>>()
-        };
-        for (dimension, factor, pivot) in &pivots {
-            if let Some((_, own)) = change(quantity).into_iter().find(|part| part.0 == *dimension) {
-                quantity = quantity.scaled(factor.clone()) - pivot.scaled(own);
-            }
-        }
-        match change(quantity).into_iter().next() {
-            Some((dimension, factor)) => pivots.push((dimension, factor, quantity)),
-            None => found.push(quantity),
-        }
-    }
-    found
 }

@@ -3,6 +3,7 @@
 mod atoms;
 mod candidates;
 mod diverging;
+mod polynomials;
 mod shape;
 mod terminating;
 
