@@ -7,6 +7,7 @@ use crate::{Int, Kind, Range, Term, floor_div, modulo};
 /// Products of sums are multiplied out up to this many monomials, and up to this degree.
 const MOST_MONOMIALS: usize = 256;
 const HIGHEST_DEGREE: usize = 12;
+const LARGEST_DISTRIBUTED: u32 = 1000;
 
 impl Term {
     /// `constant` plus the multiples of the terms.
@@ -61,6 +62,14 @@ impl Term {
     }
 
     fn monomial(a: Term, b: Term) -> Term {
+        // Inside a small selection the product is a polynomial again, which linear reasoning can match.
+        for (selection, other) in [(a, b), (b, a)] {
+            if let Kind::Ite(condition, then, otherwise) = selection.kind()
+                && selection.size().saturating_mul(other.size()) <= LARGEST_DISTRIBUTED
+            {
+                return Term::ite(*condition, *then * other, *otherwise * other);
+            }
+        }
         let mut factors = [a.factors(), b.factors()].concat();
         if factors.len() > HIGHEST_DEGREE {
             factors = vec![a, b];

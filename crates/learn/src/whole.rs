@@ -12,6 +12,7 @@ use crate::trace::explore;
 
 const SAMPLE_RUNS: usize = 12;
 const SAMPLE_LENGTH: usize = 24;
+const POLYNOMIAL_SPREAD: i32 = 60;
 const MOST_SPLITS: usize = 4;
 const MOST_SINGLE_SPLITS: usize = 8;
 
@@ -97,7 +98,11 @@ pub fn with_polynomials(study: &mut Study) {
     if !study.is_nonlinear() {
         return;
     }
-    let mut samples = sample_runs(study, 8 * SAMPLE_RUNS);
+    // Inputs from a narrow range satisfy too many polynomials.
+    let mut samples = study.samples();
+    study.context.spread = POLYNOMIAL_SPREAD;
+    samples.extend(sample_runs(study, 6 * SAMPLE_RUNS));
+    study.context.spread = 0;
     if let Some(equalities) = invariant(study, Tier::Polynomial, Splits::new(), None, &mut samples) {
         _ = [Tier::Nothing, Tier::Guards, Tier::Rich]
             .into_iter()
