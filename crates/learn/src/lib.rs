@@ -6,6 +6,7 @@ mod conclude;
 mod context;
 mod explain;
 mod known;
+mod nonlinear;
 mod paper;
 mod project;
 pub mod quotient;

@@ -2,7 +2,7 @@
 
 use crate::region::{Splits, Tier};
 use crate::study::{Goal, Study};
-use crate::{Learner, paper, trace, whole};
+use crate::{Learner, nonlinear, paper, trace, whole};
 
 /// The systems that stand for the program, from small to precise.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -46,14 +46,14 @@ const BACKWARD: Method = Method {
 };
 const GUARDS: Method = Method {
     name: "ranks and invariants from guards",
-    action: Action::Learn(|study| _ = whole::with_invariant(study, Tier::Guards, Splits::new(), None)),
+    action: Action::Learn(|study| _ = whole::with_invariant(study, Tier::Guards, Splits::new())),
 };
 const INVARIANTS: Method = Method {
     name: "ranks and invariants",
-    action: Action::Learn(|study| _ = whole::with_invariant(study, Tier::Rich, Splits::new(), None)),
+    action: Action::Learn(|study| _ = whole::with_invariant(study, Tier::Rich, Splits::new())),
 };
 const POLYNOMIALS: Method =
-    Method { name: "polynomial invariants", action: Action::Learn(whole::with_polynomials) };
+    Method { name: "polynomial invariants", action: Action::Learn(nonlinear::reduce_and_decide) };
 const CASES: Method = Method { name: "ranks by cases", action: Action::Learn(whole::with_cases) };
 const TRACE: Method =
     Method { name: "trace", action: Action::Learn(|study| trace::learn(study, Goal::Verdict)) };

@@ -210,7 +210,7 @@ impl<'a> Session<'a> {
         (study.context.solver.stop, study.context.solver.effort) = (stop.clone(), Effort::GUESS);
         study.context.allow(SHARPENING_WORK);
         (study.known, study.sampled) = (Known::empty(study.context.system), Vec::new());
-        whole::with_invariant(study, Tier::Rich, Splits::new(), None)
+        whole::with_invariant(study, Tier::Rich, Splits::new())
             .then(|| self.prove(method, view, Polish::None))?
     }
 

@@ -26,7 +26,7 @@ pub enum Goal {
 pub struct Study<'a> {
     pub context: Context<'a>,
     pub known: Known,
-    /// A partition that the paper's learner has fitted to all states. It supersedes the pieces.
+    /// A partition with a verdict that a method has made in one go. It supersedes the pieces.
     pub fitted: Option<Partition>,
     pub trace: trace::Memory,
     /// Steps of runs from random inputs.
@@ -34,7 +34,7 @@ pub struct Study<'a> {
     pub rounds: u64,
     /// Whether the precondition of a diverging program is of no interest.
     pub settles_for_verdict: bool,
-    notes: &'a dyn Fn(String),
+    pub notes: &'a dyn Fn(String),
     atoms: Option<Rc<Atoms>>,
     nodes: usize,
 }

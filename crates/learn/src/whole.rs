@@ -12,7 +12,7 @@ use crate::trace::explore;
 
 const SAMPLE_RUNS: usize = 12;
 const SAMPLE_LENGTH: usize = 24;
-const POLYNOMIAL_SPREAD: i32 = 60;
+
 const MOST_SPLITS: usize = 4;
 const MOST_SINGLE_SPLITS: usize = 8;
 
@@ -61,9 +61,9 @@ pub fn ranks_alone(study: &mut Study) {
 }
 
 /// Ranks the strongest invariant that the tier's candidates give.
-pub fn with_invariant(study: &mut Study, tier: Tier, splits: Splits, beside: Option<&Region>) -> bool {
+pub fn with_invariant(study: &mut Study, tier: Tier, splits: Splits) -> bool {
     let mut samples = study.samples();
-    let Some(region) = invariant(study, tier, splits, beside, &mut samples) else { return false };
+    let Some(region) = invariant(study, tier, splits, &mut samples) else { return false };
     let Some(mut parts) = region.ranked(&mut study.context, &study.known, &mut samples) else {
         return false;
     };
@@ -73,11 +73,10 @@ pub fn with_invariant(study: &mut Study, tier: Tier, splits: Splits, beside: Opt
 }
 
 /// A region that holds every reachable state that is not known to terminate.
-fn invariant(
+pub fn invariant(
     study: &mut Study,
     tier: Tier,
     splits: Splits,
-    beside: Option<&Region>,
     samples: &mut Vec<Transition>,
 ) -> Option<Region> {
     let atoms = study.atoms();
@@ -86,28 +85,9 @@ fn invariant(
     let states = samples.iter().map(|sample| &sample.state).filter(|state| known.fate(state).is_none());
     let mut region = Region::around(context, &mut candidates, splits, states);
     region.include_entry();
-    if let Some(beside) = beside {
-        region.assumed = (0..context.system.locations.len()).map(|at| (at, beside.formula(at))).collect();
-    }
+
     region.close(context, &mut candidates, known, samples)?;
     Some(region)
-}
-
-/// Ranks with polynomial equalities, which are fitted to many runs and closed apart from the bounds.
-pub fn with_polynomials(study: &mut Study) {
-    if !study.is_nonlinear() {
-        return;
-    }
-    // Inputs from a narrow range satisfy too many polynomials.
-    let mut samples = study.samples();
-    study.context.spread = POLYNOMIAL_SPREAD;
-    samples.extend(sample_runs(study, 6 * SAMPLE_RUNS));
-    study.context.spread = 0;
-    if let Some(equalities) = invariant(study, Tier::Polynomial, Splits::new(), None, &mut samples) {
-        _ = [Tier::Nothing, Tier::Guards, Tier::Rich]
-            .into_iter()
-            .any(|tier| with_invariant(study, tier, Splits::new(), Some(&equalities)));
-    }
 }
 
 /// Ranks with invariants that differ by the values of guards or by signs.
@@ -128,7 +108,7 @@ pub fn with_cases(study: &mut Study) {
                 .flatten()
                 .map(|(at, by)| (*at, by.clone()))
                 .collect();
-            if study.context.exhausted() || with_invariant(study, tier, merged, None) {
+            if study.context.exhausted() || with_invariant(study, tier, merged) {
                 return;
             }
         }
@@ -221,7 +201,7 @@ pub fn sample_runs(study: &mut Study, runs: usize) -> Vec<Transition> {
 }
 
 impl Study<'_> {
-    fn samples(&mut self) -> Vec<Transition> {
+    pub fn samples(&mut self) -> Vec<Transition> {
         if self.sampled.is_empty() {
             self.sampled = sample_runs(self, SAMPLE_RUNS);
         }

@@ -35,8 +35,6 @@ pub type Splits = BTreeMap<LocationId, Vec<Term>>;
 #[derive(Debug, Clone, Default)]
 pub struct Region {
     pub cells: Vec<Cell>,
-    /// Holds at its location in every run, and is confirmed elsewhere.
-    pub assumed: BTreeMap<LocationId, Term>,
     splits: Splits,
     at: BTreeMap<LocationId, Vec<usize>>,
     /// The cells whose steps may leave the region.
@@ -95,10 +93,6 @@ impl Region {
 
     fn cell_of(&self, state: &State) -> Option<usize> {
         self.cells_at(state.location).find(|cell| state.satisfies(self.cells[*cell].key))
-    }
-
-    fn assumed_at(&self, location: LocationId) -> Term {
-        self.assumed.get(&location).copied().unwrap_or(Term::bool(true))
     }
 
     pub fn formula(&self, location: LocationId) -> Term {

@@ -1,7 +1,7 @@
 //! Closes a region under all steps, and ranks it.
 
 use haltiff_cert::Fate;
-use haltiff_ir::{Evaluator, State, Term};
+use haltiff_ir::State;
 use haltiff_smt::Answer;
 
 use super::{Candidates, Cell, Region};
@@ -34,7 +34,7 @@ impl Region {
                     let inside = self.formula(edge.target) & !known.diverging[edge.target];
                     let leaves = !context.after(location, index, known.terminating[edge.target] | inside);
                     let query = [edge.guard & undecided, self.cells[cell].formula(), leaves];
-                    match solve_assuming(context, &query, self.assumed_at(location)) {
+                    match context.solver.solve(&query) {
                         Answer::Unsat => break,
                         Answer::Unknown if self.linearise(edge.target) => {}
                         Answer::Unknown => return None,
@@ -83,11 +83,10 @@ impl Region {
 
         samples: &mut Vec<Transition>,
     ) -> Option<Vec<Part>> {
-        let region = |cell: &Cell| cell.formula() & self.assumed_at(cell.location);
         let node = |cell: &Cell| Node {
             location: cell.location,
             key: cell.key,
-            region: region(cell) & !known.diverging[cell.location],
+            region: cell.formula() & !known.diverging[cell.location],
         };
         let nodes: Vec<Node> = self.cells.iter().map(node).collect();
         let tuples = rank(context, &nodes, &known.terminating, samples)?;
@@ -95,21 +94,8 @@ impl Region {
             self.cells
                 .iter()
                 .zip(tuples)
-                .map(|(cell, ranks)| Part { ranks, ..Part::new(cell.location, region(cell)) })
+                .map(|(cell, ranks)| Part { ranks, ..Part::new(cell.location, cell.formula()) })
                 .collect(),
         )
-    }
-}
-
-/// The assumption is asked about only where it matters, as it may be too hard to satisfy.
-fn solve_assuming(context: &mut Context, query: &[Term], assumed: Term) -> Answer {
-    match context.solver.solve(query) {
-        Answer::Sat(model) if !Evaluator::new(&[], &model).holds(assumed) => {
-            match context.solver.solve(&[query, &[assumed]].concat()) {
-                Answer::Unknown => Answer::Sat(model),
-                answer => answer,
-            }
-        }
-        answer => answer,
     }
 }
