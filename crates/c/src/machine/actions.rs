@@ -97,24 +97,39 @@ impl Run<'_> {
             return Ok(());
         };
         let origin = self.site_points(point);
+        let integer = match self.program.variable(self.frame.function, variable).storage {
+            Storage::Memory { scalar: Some(Scalar::Int(int)), .. } => Some(int),
+            Storage::Memory { .. } | Storage::Register(_) => None,
+        };
         self.memory.update(key, |block| {
             block.retired = false;
             block.origin = origin;
+            block.integer = integer;
             block.contents = Contents::uniform(block.contents.size, Byte::Fresh);
         })
     }
 
     fn load(&mut self, address: Value, scalar: Scalar) -> Result<Value, Pause> {
         let size = scalar.size(self.program.data_model);
-        let (_, offset, block) = self.memory.locate(address, size)?;
+        let (key, offset, block) = self.memory.locate(address, size)?;
         if let Scalar::Float(FloatType::Other(_)) = scalar {
             return Ok(Value::Unknown);
         }
         let bytes = &mut [Byte::Unknown; MAX_SCALAR_SIZE][..size as usize];
         block.contents.read(offset, bytes);
         if scalar != Scalar::Pointer && bytes.iter().all(|byte| matches!(byte, Byte::Fresh)) {
+            let (offset, scalar) = match block.integer {
+                None => (offset, scalar),
+                Some(int) if block.contents.pages.is_empty() => (0, Scalar::Int(int)),
+                Some(_) => return Ok(Value::Unknown),
+            };
             let site = Site { points: block.origin.clone(), offset };
-            return Err(self.draw(Receiver::Cell(address), scalar, site, None));
+            return Err(self.draw(
+                Receiver::Cell(Value::Address(key, offset.cast_signed())),
+                scalar,
+                site,
+                None,
+            ));
         }
         Ok(bytes::decode(bytes, scalar, self.program.data_model))
     }

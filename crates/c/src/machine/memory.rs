@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::bytes::{Byte, Contents, Fragment, Whole};
 use super::run::Pause;
 use super::value::Value;
+use crate::graph::IntType;
 
 const SLOT_BITS: u32 = 22;
 /// Limits the memory of one run to about 400 MB. A block weighs as much as some bytes more than it holds.
@@ -40,13 +41,15 @@ pub struct Block {
     pub retired: bool,
     /// The points of the site of its fresh bytes.
     pub origin: Vec<u32>,
+    /// Its type, if it is an integer variable. That may be an input, so its fresh bytes are drawn as one value.
+    pub integer: Option<IntType>,
     pub contents: Contents,
 }
 
 impl Block {
     pub fn new(owner: Owner, size: u64, background: Byte) -> Self {
         let contents = Contents::uniform(size, background);
-        Self { owner, read_only: false, retired: false, origin: Vec::new(), contents }
+        Self { owner, read_only: false, retired: false, origin: Vec::new(), integer: None, contents }
     }
 }
 

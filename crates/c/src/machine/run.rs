@@ -238,7 +238,10 @@ impl<'m> Run<'m> {
             Pause::Waiting => {}
             Pause::Uninitialised => {
                 if let Some((variable, point)) = self.uninitialised.take() {
-                    let site = Site { points: self.site_points(point), offset: 0 };
+                    // A global is declared by the startup function, whichever call reads it.
+                    let is_global = matches!(variable, VariableId::Global(_));
+                    let points = if is_global { vec![point] } else { self.site_points(point) };
+                    let site = Site { points, offset: 0 };
                     self.draw(Receiver::Register(variable), self.register_type(variable), site, None);
                 }
             }

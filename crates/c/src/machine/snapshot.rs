@@ -181,6 +181,7 @@ impl Writer<'_> {
             }
         }
         self.text.extend([u8::from(block.read_only), u8::from(block.retired)]);
+        self.text.extend(block.integer.map_or([0, 0], |int| [int.bits, int.signed.into()]));
         self.number(block.contents.size);
         self.byte(block.contents.background);
         self.number(block.contents.pages.len() as u64);

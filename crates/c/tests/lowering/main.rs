@@ -4,7 +4,9 @@ mod calls;
 mod explore;
 mod memory;
 mod shape;
+mod sites;
 
+use haltiff_c::graph::Program;
 use haltiff_c::{Detail, Options};
 use haltiff_ir::System;
 
@@ -12,17 +14,21 @@ const PRELUDE: &str = "int __VERIFIER_nondet_int(void); unsigned __VERIFIER_nond
      void *malloc(unsigned long), *calloc(unsigned long, unsigned long), free(void *), keep(void *), poke(void); \
      void *memset(void *, int, unsigned long), *memcpy(void *, const void *, unsigned long); ";
 
-/// `?int` in the source stands for a nondet call.
-fn lower_with(source: &str, options: &Options, detail: Detail) -> System {
+/// Works on the program, with a large stack. `?int` in the source stands for a nondet call.
+fn with_program<T: Send>(source: &str, options: &Options, work: impl FnOnce(&Program) -> T + Send) -> T {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("subject.c");
     let source =
         source.replace("?int", "__VERIFIER_nondet_int()").replace("?uint", "__VERIFIER_nondet_uint()");
     std::fs::write(&path, format!("{PRELUDE}{source}")).unwrap();
-    let work = || haltiff_c::lower(&haltiff_c::read(&path, options).unwrap().1, detail);
-    let system = std::thread::scope(|scope| {
+    let work = || work(&haltiff_c::read(&path, options).unwrap().1);
+    std::thread::scope(|scope| {
         std::thread::Builder::new().stack_size(512 << 20).spawn_scoped(scope, work).unwrap().join().unwrap()
-    });
+    })
+}
+
+fn lower_with(source: &str, options: &Options, detail: Detail) -> System {
+    let system = with_program(source, options, |program| haltiff_c::lower(program, detail));
     explore::assert_well_formed(&system);
     system
 }

@@ -1,6 +1,7 @@
 //! Cells, pointers, aliasing and the ghosts.
 
 use haltiff_c::{Detail, Options};
+use haltiff_ir::{Evaluator, System, Term};
 
 use crate::explore::Fate::{self, Either, Ends, Spins};
 use crate::explore::fate;
@@ -110,6 +111,34 @@ fn writes_through_disguised_pointers_are_not_missed() {
             assert!(system.locations[last].edges.iter().any(|edge| edge.target == last), "{body}");
         }
     }
+}
+
+#[test]
+fn a_disguised_pointer_may_reach_a_known_target_at_another_offset() {
+    let system = coarse(&in_main(
+        "int a[2] = {0, 0}, *p = ?int ? a : (int *)(long)(a + 1); *p = 1; if (a[1] == 1 && *p == 1 && a[0] == 0) for (;;) {}",
+    ));
+    let guard = system.locations[System::ENTRY].continues();
+    let havocs = system.locations[System::ENTRY].unknowns();
+    // The run that spins needs several havocs to fit, which takes more tries than `fate` makes.
+    let mut rng = fastrand::Rng::with_seed(1);
+    let state = system.state(System::ENTRY, &[(system.inputs[0].term, 0.into())]);
+    let mut spins = |_| {
+        let draw = |havoc: &Term| (*havoc, havoc.range().clamp(rng.i64(0..9).into()));
+        Evaluator::new(&state.values, &havocs.iter().map(draw).collect::<Vec<_>>()).holds(guard)
+    };
+    assert!((0..200_000).any(&mut spins));
+}
+
+#[test]
+fn foreign_memory_can_be_filled_through_a_pointer_that_may_point_into_a_list() {
+    let system = fine(&in_main(
+        "struct node *head = 0, *get(void);
+         for (int k = ?int; k > 0; k--) { struct node *n = malloc(sizeof *n); n->next = head; head = n; }
+         for (struct node *n = head; n; n = n->next) {}
+         memset(head ? head : get(), 0, 1); for (;;) {}",
+    ));
+    assert_eq!(fate(&system, &[0]), Either);
 }
 
 #[test]

@@ -66,6 +66,11 @@ impl Translator<'_> {
     pub fn place(&mut self, address: &Expr) -> Place {
         let mut targets = self.facts.of(self.frame, address).targets;
         targets.retain(|target| self.facts.objects.has_bytes(target.0));
+        if targets.iter().any(|target| target.0 == ELSEWHERE) {
+            // The pointer may have come to an escaped target by an unknown way too, and so at any offset.
+            let escaped = targets.iter_mut().filter(|target| self.facts.escaped[target.0]);
+            escaped.for_each(|target| target.1 = Offsets::ANY);
+        }
         let mut base = address;
         while let Expr::Offset { base: inner, .. } = base {
             base = inner;
@@ -144,7 +149,10 @@ impl Translator<'_> {
         if uncertain {
             conditions.push(Term::any(tracked) | self.flow.perhaps());
         }
-        if place.targets.iter().any(|target| self.layout.ghosts.is_linked(target.0)) {
+        // Only foreign memory can be valid without a positive block number.
+        if !place.may_be_foreign()
+            && place.targets.iter().any(|target| self.layout.ghosts.is_linked(target.0))
+        {
             conditions.push(place.pointer.block.above(Term::int(0)));
         }
         Term::all(conditions) & Term::bool(!place.targets.is_empty())
