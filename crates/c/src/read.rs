@@ -39,8 +39,9 @@ pub fn read(path: &Path, options: &Options) -> Result<(Source, Program), Error> 
         None => conditions,
     };
     let observations = parsed(&conditions).map_err(observation_error)?;
-    let (unit, entry) = checked(expanded.as_ref().unwrap_or(&original), &compiler, &observations, options)
-        .map_err(|fault| source.error(fault))?;
+    let (unit, entry) =
+        checked(&source, expanded.as_ref().unwrap_or(&original), &compiler, &observations, options)
+            .map_err(|fault| source.error(fault))?;
     let program = build::build(&unit, entry, options).map_err(observation_error)?;
     Ok((source, program))
 }
@@ -52,6 +53,7 @@ fn parsed<'a>(conditions: &[Vec<Token<'a>>]) -> Result<Vec<Observation<'a>>, (us
 }
 
 fn checked(
+    source: &Source,
     tokens: &[Token<'_>],
     compiler: &Compiler,
     observations: &[Observation<'_>],
@@ -59,6 +61,7 @@ fn checked(
 ) -> Outcome<(Unit, RoutineId)> {
     let compiles = || compiler.accepts();
     let mut syntax = syntax::parse(tokens, &compiles)?;
+    syntax.latin1 = source.is_latin1();
     if let Some(at) = compiler.misnumbered_line() {
         syntax.obstacle = Some(Obstacle { construct: "`__LINE__` together with `#line`".to_owned(), at });
     }

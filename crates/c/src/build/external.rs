@@ -228,8 +228,10 @@ impl<'a> Builder<'a> {
             self.unmodelled(at, format!("`{name}`, which is given a `va_list`"));
         } else if routine.noreturn && self.unit.exit_handlers.is_some() {
             self.unmodelled(at, format!("`{name}`, which may run the exit handlers"));
-        } else if routine.noreturn {
-            self.frame.blocks.end(Exit::Stop(None));
+        }
+        if !library::is_standard(routine) {
+            self.receive(ty);
+            arguments.iter().for_each(|argument| self.receive(argument.ty.pointee().unwrap_or(argument.ty)));
         }
         let mut writes: Vec<_> =
             arguments.into_iter().filter_map(|argument| self.reachable_through(argument)).collect();
@@ -244,6 +246,10 @@ impl<'a> Builder<'a> {
         }
         let result = self.external(name, writes, ty, at);
         registers.into_iter().for_each(|target| self.emit(at, Action::Havoc { target }));
+        // After the call, so that the answer names the function that it trusts to end.
+        if routine.noreturn {
+            self.frame.blocks.end(Exit::Stop(None));
+        }
         result
     }
 

@@ -31,13 +31,28 @@ use place::Place;
 
 /// Fails with the index of an observation that cannot be made, and the reason.
 pub fn build(unit: &Unit, entry: RoutineId, options: &Options) -> Result<Program, (usize, Fault)> {
+    // Sharing changes where the globals live, and only building shows whether it is needed.
+    match build_sharing(unit, entry, options, false)? {
+        (_, true) => Ok(build_sharing(unit, entry, options, true)?.0),
+        (program, false) => Ok(program),
+    }
+}
+
+/// Also tells whether the program meets a pointer from another file.
+fn build_sharing(
+    unit: &Unit,
+    entry: RoutineId,
+    options: &Options,
+    shares_globals: bool,
+) -> Result<(Program, bool), (usize, Fault)> {
     let foreign = |&id: &ObjectId| unit.object(id).used && unit.object(id).duration == Duration::Foreign;
     let mut builder = Builder {
         unit,
         from_main: unit.routine(entry).name == "main",
         takes_function_addresses: unit.routines.iter().any(|routine| routine.address_taken),
         foreign: (0..unit.objects.len()).map(ObjectId).filter(foreign).collect(),
-        shares_globals: false,
+        shares_globals,
+        meets_foreign_pointer: false,
         summaries: Summaries::new(unit),
         observed: Observed::default(),
         globals: Vec::new(),
@@ -50,14 +65,15 @@ pub fn build(unit: &Unit, entry: RoutineId, options: &Options) -> Result<Program
     };
     let functions = builder.program(entry);
     builder.observed.check()?;
-    Ok(Program {
+    let program = Program {
         data_model: unit.types.model,
         integers: options.integers,
         globals: builder.globals,
         startup: FunctionId(functions.len() as u32 - 1),
         entry: builder.function_ids[&entry],
         functions,
-    })
+    };
+    Ok((program, builder.meets_foreign_pointer))
 }
 
 struct Builder<'a> {
@@ -66,8 +82,9 @@ struct Builder<'a> {
     takes_function_addresses: bool,
     /// The objects of other files that the program uses.
     foreign: Vec<ObjectId>,
-    /// Whether the entry's arguments may point to the globals that other files can name.
+    /// Whether pointers from other files may point to the globals that those can name.
     shares_globals: bool,
+    meets_foreign_pointer: bool,
     summaries: Summaries<'a>,
     observed: Observed,
     globals: Vec<Variable>,
@@ -106,6 +123,11 @@ impl Builder<'_> {
 
     fn unmodelled(&mut self, position: Position, construct: impl Into<String>) {
         self.frame.blocks.end(Exit::Unmodelled { construct: construct.into(), position });
+    }
+
+    /// Notes that another file supplies a value of this type.
+    fn receive(&mut self, ty: &Type) {
+        self.meets_foreign_pointer |= self.unit.types.reaches(ty, |ty| ty.pointee().is_some());
     }
 
     fn function_id(&mut self, routine: RoutineId) -> FunctionId {

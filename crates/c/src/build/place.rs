@@ -5,6 +5,7 @@ use haltiff_ir::{Assumption, Position};
 use super::value::zero;
 use super::{Builder, scalar};
 use crate::graph::{Action, Expr, IntType, Storage, Variable, VariableId};
+use crate::library;
 use crate::tree::{self, Duration, Kind, ObjectId, Part};
 use crate::types::{BitField, Type};
 
@@ -127,6 +128,12 @@ impl<'a> Builder<'a> {
             Kind::Object(id) => {
                 if let Some(obstacle) = self.obstacle(*id) {
                     self.unmodelled(place.at, obstacle);
+                }
+                let object = self.unit.object(*id);
+                if object.duration == Duration::Foreign
+                    && !object.name.as_deref().is_some_and(library::is_standard_object)
+                {
+                    self.receive(&object.ty);
                 }
                 if self.may_have_changed(*id) && !self.is_register(*id) {
                     self.emit(place.at, Action::Lean(Assumption::InitialGlobals));

@@ -17,9 +17,9 @@ impl<'a> Builder<'a> {
         let unit = self.unit;
         let routine = unit.routine(entry);
         let parameters = routine.body.as_ref().map_or(&[][..], |body| &body.parameters);
-        let has_pointer =
-            |id: &ObjectId| unit.types.reaches(&unit.object(*id).ty, |ty| ty.pointee().is_some());
-        self.shares_globals = !self.from_main && parameters.iter().any(has_pointer);
+        if !self.from_main {
+            parameters.iter().for_each(|&id| self.receive(&unit.object(id).ty));
+        }
         self.function_id(entry);
 
         // What the globals are is known only at the end, so the run is built before their initialisation.
@@ -62,7 +62,7 @@ impl<'a> Builder<'a> {
             && (object.exported || object.address_taken)
             && object.name.is_some()
         {
-            // An address that becomes an integer has escaped, so the entry's pointers may point to it.
+            // An address that becomes an integer has escaped, so other files' pointers may point to it.
             let word = Type::from(self.unit.types.word(false));
             let value = convert(self.home(id).address(), Scalar::Pointer, scalar(&word));
             self.compute(&word, object.at, |target| Action::Assign { target, value });
@@ -73,16 +73,17 @@ impl<'a> Builder<'a> {
         let routine = self.unit.routine(entry);
         let at = routine.at;
         let arguments: Vec<_> = parameters.iter().map(|&parameter| self.entry_argument(parameter)).collect();
+        for destructor in self.by_priority(|routine| routine.destructor) {
+            let handler = Expr::Function(self.function_id(destructor));
+            self.register_exit_handler(handler, at);
+        }
         if self.from_main {
             if let Some(Argument { value, ty, .. }) = arguments.first()
                 && let Scalar::Int(int) = scalar(ty)
             {
                 self.require(compare(Comparison::GreaterOrEqual, value.clone(), 0.into(), int), None);
             }
-            for destructor in self.by_priority(|routine| routine.destructor) {
-                let handler = Expr::Function(self.function_id(destructor));
-                self.register_exit_handler(handler, at);
-            }
+
             for constructor in self.by_priority(|routine| routine.constructor) {
                 self.direct_call(constructor, Vec::new(), &Type::void(), at, at);
             }

@@ -69,7 +69,7 @@ impl Checker<'_> {
             "destructor" => into.destructor = Some(number(DEFAULT_PRIORITY)?),
             "noreturn" => into.noreturn = true,
             "weak" => into.weak = true,
-            "const" | "pure" | "leaf" | "nothrow" => into.specified = true,
+            "pure" => into.specified = true,
             "mode" => match word.trim_matches('_') {
                 "QI" | "byte" => into.mode = Some(1),
                 "HI" => into.mode = Some(2),

@@ -139,8 +139,9 @@ impl Checker<'_> {
             let limit = Int::ONE << MOST_BITS;
             return (exact < limit && -limit < exact).then_some(exact);
         }
-        // gcc defines `1 << 31`, and programs rely on it.
-        let wraps = self.integers.wraps(int) || self.context.constant || operator == Operator::ShiftLeft;
+        // gcc defines `1 << 31`, and programs rely on it. Having wrapped once, `(1 << 31) - 1` must wrap back.
+        let is_shifted = operator == Operator::ShiftLeft || [a, b].contains(&&int.min());
+        let wraps = self.integers.wraps(int) || self.context.constant || is_shifted;
         (wraps || int.holds(&exact)).then(|| int.wrap(&exact))
     }
 }

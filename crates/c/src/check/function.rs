@@ -8,7 +8,7 @@ use lang_c::span::Node;
 
 use super::declarator::{Declared, Parameters};
 use super::{Checker, Symbol};
-use crate::error::{Outcome, invalid};
+use crate::error::{Outcome, invalid, unsupported};
 use crate::syntax::display_name;
 use crate::tree::{Body, Case, Duration, Expr, Label, LabelId, ObjectId, Scope, ScopeId, Statement};
 use crate::types::Type;
@@ -74,6 +74,10 @@ impl Checker<'_> {
 
     /// Checks the statements into the context, and returns the parameters.
     fn body(&mut self, definition: &FunctionDefinition, declared: Declared) -> Outcome<Vec<ObjectId>> {
+        // Its tag and its constants would have to stay in scope for the body.
+        if self.syntax.tokens(definition.declarator.span).iter().any(|token| token.text == "{") {
+            return unsupported(declared.at, "a type that is defined among the parameters");
+        }
         let parameters = match declared.parameters {
             Parameters::Named(names) => self.old_style_parameters(&names, &definition.declarations)?,
             Parameters::Typed(..) if !definition.declarations.is_empty() => {

@@ -44,7 +44,7 @@ impl Checker<'_> {
     }
 
     fn character(&self, token: &Token<'_>) -> Outcome<Expr> {
-        let (encoding, units) = literal::text(&[*token])?;
+        let (encoding, units) = literal::text(&[*token], self.syntax.latin1)?;
         let unit = self.code_unit(encoding);
         let (value, integer) = match (encoding, &units[..]) {
             (_, []) => return invalid(token.at, "this character constant is empty"),
@@ -70,7 +70,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn string_units(&self, string: &Node<StringLiteral>) -> Outcome<(Integer, Vec<u32>)> {
-        let (encoding, units) = literal::text(self.syntax.tokens(string.span))?;
+        let (encoding, units) = literal::text(self.syntax.tokens(string.span), self.syntax.latin1)?;
         Ok((self.code_unit(encoding), units))
     }
 

@@ -49,12 +49,14 @@ impl Checker<'_> {
                 self.label(&labeled.node)?;
                 self.statement(&labeled.node.statement)
             }
-            ast::Statement::If(branching) => self.if_statement(&branching.node),
-            ast::Statement::Switch(switch) => self.switch(&switch.node),
-            ast::Statement::While(repeat) => {
-                self.test_first(statement, Some(&repeat.node.expression), None, &repeat.node.statement)
+            ast::Statement::If(branching) => self.scoped(|checker| checker.if_statement(&branching.node)),
+            ast::Statement::Switch(switch) => self.scoped(|checker| checker.switch(&switch.node)),
+            ast::Statement::While(repeat) => self.scoped(|checker| {
+                checker.test_first(statement, Some(&repeat.node.expression), None, &repeat.node.statement)
+            }),
+            ast::Statement::DoWhile(repeat) => {
+                self.scoped(|checker| checker.body_first(statement, &repeat.node))
             }
-            ast::Statement::DoWhile(repeat) => self.body_first(statement, &repeat.node),
             ast::Statement::For(repeat) => {
                 self.block(statement, |checker| checker.for_loop(statement, &repeat.node))
             }
@@ -110,7 +112,7 @@ impl Checker<'_> {
         let (at, [then, otherwise, end]) = (condition.at, [(); 3].map(|()| self.new_label()));
         self.push(Statement::Branch { condition, then, otherwise });
         self.join(then);
-        self.statement(&branching.then_statement)?;
+        self.scoped(|checker| checker.statement(&branching.then_statement))?;
         if let Some(alternative) = &branching.else_statement {
             self.push(Statement::Goto(end, at));
             self.join(otherwise);
@@ -135,7 +137,7 @@ impl Checker<'_> {
 
     fn loop_body(&mut self, body: &Written, next: LabelId, end: LabelId) -> Outcome<()> {
         let outer = (self.context.continue_to.replace(next), self.context.break_to.replace(end));
-        let outcome = self.statement(body);
+        let outcome = self.scoped(|checker| checker.statement(body));
         (self.context.continue_to, self.context.break_to) = outer;
         self.join(next);
         outcome

@@ -10,7 +10,8 @@ use crate::tree::Routine;
 const SPECIFIED: &str = "read write pread pwrite readv writev open openat creat close lseek fcntl ioctl send sendto \
     sendmsg connect nanosleep fclose fread fseek fseeko ftell ftello fgetpos fsetpos fileno ungetc getline getdelim \
     getw putw remove rename setvbuf getopt getopt_long time mktime mblen mbtowc mbstowcs mbrtowc wctomb wcrtomb bcmp \
-    div ldiv lldiv imaxabs htonl htons ntohl ntohs lrand48 mrand48 rand_r arc4random_uniform";
+    div ldiv lldiv imaxabs htonl htons ntohl ntohs lrand48 mrand48 rand_r arc4random_uniform fopen fdopen \
+    freopen tmpfile fgets rewind";
 /// C reserves names that start so, and go on with a small letter, for its library.
 const RESERVED_PREFIXES: [&str; 6] = ["str", "mem", "wcs", "is", "to", "atomic_"];
 
@@ -20,19 +21,28 @@ pub enum Arbitrary {
     Within(RangeInclusive<i32>),
 }
 
-pub fn arbitrary_result(routine: &Routine) -> Option<Arbitrary> {
+/// Whether the function seems to be the C library's, or is otherwise bound by a specification.
+pub fn is_standard(routine: &Routine) -> bool {
     let name = public_name(&routine.name);
     let continues =
         |prefix: &&str| name.strip_prefix(prefix).is_some_and(|rest| rest.starts_with(char::is_lowercase));
-    let is_standard = routine.specified
-        || known(name).is_some()
+    routine.specified
+        || known(&routine.name).is_some()
         || lists(SPECIFIED, name)
         || routine.name.starts_with('_')
         || RESERVED_PREFIXES.iter().any(continues)
-        || ["printf", "scanf", "_unlocked"].iter().any(|suffix| name.ends_with(suffix));
-    match name {
+        || ["printf", "scanf", "_unlocked"].iter().any(|suffix| name.ends_with(suffix))
+}
+
+/// Whether an `extern` variable is the C library's.
+pub fn is_standard_object(name: &str) -> bool {
+    name.starts_with('_') || lists("stdin stdout stderr environ optarg tzname", name)
+}
+
+pub fn arbitrary_result(routine: &Routine) -> Option<Arbitrary> {
+    match public_name(&routine.name) {
         "getchar" | "getc" | "fgetc" => Some(Arbitrary::Within(-1..=255)),
         "rand" | "random" => Some(Arbitrary::Within(0..=i32::MAX)),
-        _ => (!is_standard).then_some(Arbitrary::Wholly),
+        _ => (!is_standard(routine)).then_some(Arbitrary::Wholly),
     }
 }

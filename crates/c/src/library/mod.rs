@@ -6,7 +6,7 @@ mod results;
 
 use crate::tree::Routine;
 
-pub use arbitrary::{Arbitrary, arbitrary_result};
+pub use arbitrary::{Arbitrary, arbitrary_result, is_standard, is_standard_object};
 pub use bodies::EXIT_HANDLERS;
 pub use results::implicit_result;
 
@@ -54,7 +54,17 @@ const ABORTING: &str = "abort _exit _Exit trap __assert_fail __assert_perror_fai
 
 const PURE: &str = "puts putchar putc fputc fputs fwrite fflush perror getchar getc fgetc feof ferror atoi atol \
     atoll atof rand srand random srandom clock sleep usleep getpid __ctype_b_loc __ctype_tolower_loc \
-    __ctype_toupper_loc __errno_location fegetround object_size isalnum isalpha isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit clz clzl clzll ctz ctzl ctzll ffs ffsl ffsll popcount popcountl popcountll parity parityl parityll";
+    __ctype_toupper_loc __errno_location fegetround isalnum isalpha isblank iscntrl isdigit isgraph islower \
+    isprint ispunct isspace isupper isxdigit ffs ffsl ffsll";
+
+const PURE_BUILT_INS: &str = "object_size clz clzl clzll ctz ctzl ctzll popcount popcountl popcountll parity \
+    parityl parityll";
+
+const OTHER_BUILT_INS: &str = "trap unreachable prefetch bswap16 bswap32 bswap64 inf inff infl huge_val huge_valf \
+    huge_vall isinf_sign";
+
+/// C leaves these names to programs, so they are the library's only if they are declared as in `<err.h>`.
+const COMPLAINING: &str = "err errx verr verrx";
 
 const CALLING_BACK: &str = "qsort qsort_r bsearch lfind lsearch tsearch tfind tdelete twalk twalk_r tdestroy ftw \
     nftw scandir on_exit at_quick_exit quick_exit __cxa_atexit __cxa_thread_atexit_impl call_once dlopen dlmopen \
@@ -79,7 +89,15 @@ fn lists(list: &str, name: &str) -> bool {
     list.split_ascii_whitespace().any(|listed| listed == name)
 }
 
+/// Whether the name is the compiler's behind `__builtin_`, and anybody's as it stands.
+fn lacks_built_in_prefix(name: &str) -> bool {
+    lists(PURE_BUILT_INS, name) || lists(OTHER_BUILT_INS, name)
+}
+
 pub fn behaviour(routine: &Routine) -> Behaviour {
+    if routine.noreturn && lists(COMPLAINING, &routine.name) {
+        return Behaviour::Exit;
+    }
     let by_label = routine.link_name.as_deref().and_then(known);
     by_label.or_else(|| known(&routine.name)).unwrap_or(Behaviour::Unknown)
 }
@@ -90,6 +108,9 @@ pub fn public_name(name: &str) -> &str {
 }
 
 fn known(name: &str) -> Option<Behaviour> {
+    if lacks_built_in_prefix(name) {
+        return None;
+    }
     let name = public_name(name);
     Some(match name {
         "__VERIFIER_nondet_memory" => Behaviour::Unknown,
@@ -99,7 +120,7 @@ fn known(name: &str) -> Option<Behaviour> {
         | "assume"
         | "assume_abort_if_not"
         | "assert" => Behaviour::Assume,
-        "exit" | "err" | "errx" | "verr" | "verrx" => Behaviour::Exit,
+        "exit" => Behaviour::Exit,
         "unreachable" => Behaviour::Unreachable,
         "atexit" => Behaviour::AtExit,
         "malloc" => Behaviour::Memory(MemoryFunction::Malloc),
@@ -115,7 +136,9 @@ fn known(name: &str) -> Option<Behaviour> {
         "fprintf" | "dprintf" => Behaviour::Prints(1),
         _ if name.starts_with(NONDET) => Behaviour::Nondet,
         _ if lists(ABORTING, name) => Behaviour::Abort,
-        _ if lists(PURE, name) || results::is_mathematical(name) => Behaviour::Pure,
+        _ if lists(PURE, name) || lists(PURE_BUILT_INS, name) || results::is_mathematical(name) => {
+            Behaviour::Pure
+        }
         _ if lists(CALLING_BACK, name) => Behaviour::Unmodelled("can run code of the program"),
         _ if lists(JUMPING, name) => Behaviour::Unmodelled("can divert or end the run"),
         _ if lists(BLOCKING, name) => Behaviour::Unmodelled("may never return"),

@@ -1,6 +1,6 @@
 //! The result types of functions that are called without a declaration.
 
-use super::{NONDET, known, lists, public_name};
+use super::{NONDET, known, lacks_built_in_prefix, lists, public_name};
 use crate::graph::FloatType;
 use crate::types::{Integer, Rank, Shape, Type, Types};
 
@@ -35,6 +35,9 @@ pub fn is_mathematical(name: &str) -> bool {
 pub fn implicit_result(name: &str, types: &Types) -> Option<Type> {
     if let Some(suffix) = name.strip_prefix(NONDET) {
         return nondet_type(suffix, types);
+    }
+    if lacks_built_in_prefix(name) {
+        return Some(Type::int());
     }
     let plain = public_name(name);
     let integer = |rank, signed| Type::from(types.integer(rank, signed));

@@ -18,6 +18,13 @@ pub fn decode(bytes: &[u8]) -> Option<String> {
     (!binary).then(|| text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
 }
 
+/// Whether all that the file has beyond ASCII is single bytes.
+pub fn is_latin1(bytes: &[u8]) -> bool {
+    !bytes.is_ascii()
+        && bytes.get(..4).is_some_and(|start| !start.contains(&0))
+        && bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii())
+}
+
 fn utf8_or_latin1(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {

@@ -46,6 +46,10 @@ impl Source {
         Ok(Self { path: path.to_owned(), bytes, text })
     }
 
+    pub(crate) fn is_latin1(&self) -> bool {
+        decode::is_latin1(&self.bytes)
+    }
+
     pub(crate) fn error(&self, fault: Fault) -> Error {
         let (path, cause) = (self.path.clone(), fault.cause);
         match (fault.at.line as usize).checked_sub(1) {

@@ -79,7 +79,7 @@ pub enum Encoding {
 }
 
 /// The code units of a character constant or of adjacent strings, without a final zero.
-pub fn text(tokens: &[Token<'_>]) -> Outcome<(Encoding, Vec<u32>)> {
+pub fn text(tokens: &[Token<'_>], latin1: bool) -> Outcome<(Encoding, Vec<u32>)> {
     let prefixed = |token: &Token| match token.text.as_bytes() {
         [b'L', ..] => Some(Encoding::Wide),
         [b'U', ..] => Some(Encoding::Utf32),
@@ -93,7 +93,7 @@ pub fn text(tokens: &[Token<'_>]) -> Outcome<(Encoding, Vec<u32>)> {
         if token
             .text
             .get(start..token.text.len() - 1)
-            .and_then(|text| unescape(text, encoding, &mut units))
+            .and_then(|text| unescape(text, encoding, latin1, &mut units))
             .is_none()
         {
             return invalid(token.at, "this literal has a bad escape sequence");
@@ -102,14 +102,17 @@ pub fn text(tokens: &[Token<'_>]) -> Outcome<(Encoding, Vec<u32>)> {
     Ok((encoding, units))
 }
 
-fn unescape(mut text: &str, encoding: Encoding, units: &mut Vec<u32>) -> Option<()> {
+fn unescape(mut text: &str, encoding: Encoding, latin1: bool, units: &mut Vec<u32>) -> Option<()> {
     let encode = |c: char, units: &mut Vec<u32>| match encoding {
         Encoding::Bytes => units.extend(c.encode_utf8(&mut [0; 4]).bytes().map(u32::from)),
         Encoding::Utf16 => units.extend(c.encode_utf16(&mut [0; 2]).iter().map(|&unit| u32::from(unit))),
         Encoding::Utf32 | Encoding::Wide => units.push(c.into()),
     };
+    let copy = |c: char, units: &mut Vec<u32>| {
+        if latin1 && c <= '\u{ff}' { units.push(c.into()) } else { encode(c, units) }
+    };
     while let Some((plain, escaped)) = text.split_once('\\') {
-        plain.chars().for_each(|c| encode(c, units));
+        plain.chars().for_each(|c| copy(c, units));
         let first = escaped.chars().next()?;
         text = &escaped[first.len_utf8()..];
         match first {
@@ -122,10 +125,10 @@ fn unescape(mut text: &str, encoding: Encoding, units: &mut Vec<u32>) -> Option<
             'U' => encode(char::from_u32(take_digits(&mut text, 16, 8)?)?, units),
             'a' | 'b' | 't' | 'n' | 'v' | 'f' | 'r' => units.push(7 + "abtnvfr".find(first)? as u32),
             'e' | 'E' => units.push(27),
-            other => encode(other, units),
+            other => copy(other, units),
         }
     }
-    text.chars().for_each(|c| encode(c, units));
+    text.chars().for_each(|c| copy(c, units));
     Some(())
 }
 

@@ -32,6 +32,8 @@ pub struct Syntax<'a> {
     unparsed: Vec<(usize, Obstacle)>,
     /// What keeps the whole program from being modelled.
     pub obstacle: Option<Obstacle>,
+    /// Whether an accented letter in a literal is one byte, as it is in the file.
+    pub latin1: bool,
 }
 
 /// `compiles` tells whether the system's compiler accepts the program.
@@ -55,7 +57,8 @@ fn parse_rewritten<'a>(
     compiles: &dyn Fn() -> bool,
 ) -> Outcome<Syntax<'a>> {
     let unit = TranslationUnit(Vec::new());
-    let mut syntax = Syntax { unit, tokens, offsets: Vec::new(), unparsed: Vec::new(), obstacle };
+    let mut syntax =
+        Syntax { unit, tokens, offsets: Vec::new(), unparsed: Vec::new(), obstacle, latin1: false };
     let config = Config { cpp_command: String::new(), cpp_options: Vec::new(), flavor: Flavor::GnuC11 };
     loop {
         match parse_preprocessed(&config, syntax.spell()) {

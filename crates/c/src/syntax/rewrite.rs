@@ -9,6 +9,9 @@ const MEANINGFUL_ATTRIBUTES: &str = "alias aligned cleanup constructor copy dest
     naked noreturn optimize packed pragma_pack returns_twice scalar_storage_order section symver vector_size \
     weak weakref";
 
+/// These tell that a function's result is not arbitrary. All become `pure`, since the parser takes no keyword.
+const SPECIFYING_ATTRIBUTES: [&str; 4] = ["const", "leaf", "nothrow", "pure"];
+
 const SPECIFIERS_WITHOUT_TYPE: [&str; 8] =
     ["static", "extern", "register", "auto", "const", "volatile", "inline", "typedef"];
 
@@ -61,12 +64,17 @@ fn place_attributes<'a>(tokens: &[Token<'a>]) -> Vec<Token<'a>> {
 }
 
 fn keep_meaningful<'a>(mut attributes: &[Token<'a>], output: &mut Vec<Token<'a>>) {
+    let mut specified = false;
     while let [name, rest @ ..] = attributes {
         let has_arguments = rest.first().is_some_and(|next| next.text == "(");
         let length = if has_arguments { closing(attributes, 1) + 1 } else { 1 };
-        if MEANINGFUL_ATTRIBUTES.split(' ').any(|known| known == name.text.trim_matches('_')) {
+        let word = name.text.trim_matches('_');
+        let specifies = SPECIFYING_ATTRIBUTES.contains(&word);
+        if (specifies && !specified) || MEANINGFUL_ATTRIBUTES.split(' ').any(|known| known == word) {
+            specified |= specifies;
             output.extend(["__attribute__", "(", "("].map(|text| synthetic(text, name)));
-            output.extend(&attributes[..length]);
+            output.push(if specifies { synthetic("pure", name) } else { *name });
+            output.extend(&attributes[1..length]);
             output.extend([synthetic(")", name); 2]);
         }
         attributes = &attributes[length..];

@@ -1,6 +1,6 @@
 //! What the graph says beyond the values of a run: names, lives, assumptions and obstacles.
 
-use haltiff_c::graph::{Action, DrawOrigin, Exit, Expr, Program};
+use haltiff_c::graph::{Action, DrawOrigin, Exit, Expr, Program, Storage};
 use haltiff_c::{Integers, Options};
 use haltiff_ir::Assumption;
 
@@ -94,6 +94,7 @@ fn code_that_runs_unseen_is_an_obstacle() {
         ("int main() { int v __attribute__((vector_size(16))); return sizeof v; }", "vector"),
         ("int main() { _Complex double z = 1; }", "complex"),
         ("int main() { int x; __sync_fetch_and_add(&x, 1); }", "__sync"),
+        ("void f(enum { A } x) { } int main() { f(0); }", "among the parameters"),
         ("int main() { return f(); } int f(int x) { }", "do not match"),
     ];
     for (text, wanted) in cases {
@@ -162,6 +163,7 @@ fn constants_wrap_only_where_integers_do() {
     assert_eq!(returned(Integers::Wrap, "2147483647 + 1"), Some(-(1 << 31)));
     assert_eq!(returned(Integers::Unbounded, "2147483647 + 1"), Some(1 << 31));
     assert_eq!(returned(Integers::C, "2147483647 + 1"), None);
+    assert_eq!(returned(Integers::C, "(1 << 31) - 1"), Some((1 << 31) - 1));
     assert_eq!(returned(Integers::C, "(char)300 + (0u - 1)"), Some(43));
     assert_eq!(returned(Integers::Unbounded, "(char)300 + (0u - 1)"), Some(299));
 }
@@ -176,4 +178,63 @@ fn a_head_knows_its_scope_and_observations() {
     let columns: Vec<_> =
         heads[1].scope.iter().map(|id| program.variable(main, *id).position.column).collect();
     assert_eq!((heads[0].observations.len(), heads[1].observations.len(), columns), (0, 1, vec![34, 54]));
+}
+
+#[test]
+fn a_specified_result_is_not_drawn() {
+    let draws = |text: &str| actions(&read(text)).any(|action| matches!(action, Action::Draw { .. }));
+    assert!(draws("int f(void) __attribute__((cold)); int main() { return f(); }"));
+    for attribute in ["const", "__const__", "pure", "__nothrow__, __leaf__"] {
+        let text = format!("int f(void) __attribute__(({attribute})); int main() {{ return f(); }}");
+        assert!(!draws(&text) && obstacles(&read(&text)).is_empty(), "{attribute}");
+    }
+    assert!(!draws("#include <unistd.h>\nint main() { return getpagesize(); }"));
+}
+
+#[test]
+fn names_that_c_leaves_free_are_the_programs() {
+    let is_given_x = |head: &str, name: &str| {
+        let program = read(&format!("{head}\nint main() {{ int x; {name}(&x, 0); }}"));
+        actions(&program)
+            .any(|action| matches!(action, Action::External { writes, .. } if !writes.is_empty()))
+    };
+    for name in ["trap", "unreachable", "prefetch", "parity", "bswap32", "inf", "err"] {
+        assert!(is_given_x("", name) && is_given_x(&format!("void {name}(int *, int);"), name), "{name}");
+    }
+    assert!(!is_given_x("", "__builtin_prefetch") && !is_given_x("#include <err.h>", "err"));
+    assert!(is_given_x("_Noreturn void serve(int *, int);", "serve"));
+}
+
+#[test]
+fn a_pointer_from_another_file_may_point_to_a_global() {
+    let is_shared = |body: &str| {
+        let program = read(&format!(
+            "#include <stdio.h>
+             int g; extern int *p; int *get(void); void fill(int **), set(int *);
+             void unreached(void) {{ *get() = *p; }}
+             int main() {{ int x, *q; g++; {body}; }}"
+        ));
+        let g = program.globals.iter().find(|global| global.name.as_deref() == Some("g")).unwrap();
+        matches!(g.storage, Storage::Memory { .. })
+    };
+    for body in ["*p = 0", "*get() = 0", "fill(&q)"] {
+        assert!(is_shared(body), "{body}");
+    }
+    assert!(!is_shared("set(&x); fputc(1, stderr); fclose(fopen(\"a\", \"r\"))"));
+}
+
+#[test]
+fn exit_runs_the_destructors_from_any_entry() {
+    let program = from_entry("__attribute__((destructor)) void last() { } void f() { exit(0); }");
+    assert!(program.functions.iter().any(|function| function.name == "last"));
+}
+
+#[test]
+fn a_literal_has_the_bytes_of_its_file() {
+    let holds = |bytes: &[u8]| {
+        read_with([b"int main() { } _Static_assert(", bytes, b", \"\");"].concat(), &Options::default())
+            .is_ok_and(|program| obstacles(&program).is_empty())
+    };
+    assert!(holds(b"sizeof \"\xe9\" == 2 && '\xe9' == -23 && sizeof \"\\u00e9\" == 3"));
+    assert!(holds("sizeof \"é\" == 3".as_bytes()));
 }

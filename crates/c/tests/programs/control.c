@@ -84,6 +84,14 @@ int main() {
   for (i = 0;; i++) sum += ({ if (i == 3) break; i; });
   int (*indirect[])(int) = <% note, &classify %>;
   CHECK(sum == 3 && (*indirect<:1:>)(2) == 2);
+  {
+    enum { OUTER = 1 };
+    if (sizeof(enum { OUTER = 2 })) CHECK(OUTER == 2);
+    while (!sizeof(enum { OUTER = 3 })) {}
+    switch (sizeof(enum { OUTER = 4 })) {}
+    do (void)sizeof(enum { OUTER = 5 }); while (CHECK(OUTER == 1));
+    CHECK(OUTER == 1);
+  }
   __asm__ volatile("" ::: "memory");
 end:
 }
