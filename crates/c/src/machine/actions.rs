@@ -236,7 +236,10 @@ impl Run<'_> {
     }
 
     fn external(&mut self, target: Option<VariableId>, name: &str, writes: &[Expr]) -> Result<(), Pause> {
-        let pointers = writes.iter().map(|pointer| self.operand(pointer)).collect::<Result<Vec<_>, _>>()?;
+        let mut pointers =
+            writes.iter().map(|pointer| self.operand(pointer)).collect::<Result<Vec<_>, _>>()?;
+        let shared = self.machine.foreign.iter().map(|id| self.register(*id));
+        pointers.extend(shared.filter(|value| matches!(value, Value::Address(..))));
         self.fuel = self.fuel.saturating_sub(self.memory.clobber(&pointers)?);
         self.assumptions.insert(Assumption::External(name.to_owned()));
         if let Some(target) = target {

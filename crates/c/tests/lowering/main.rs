@@ -2,9 +2,9 @@
 
 mod calls;
 mod explore;
+mod machine;
 mod memory;
 mod shape;
-mod sites;
 
 use haltiff_c::graph::Program;
 use haltiff_c::{Detail, Options};

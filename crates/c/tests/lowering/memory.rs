@@ -1,7 +1,7 @@
 //! Cells, pointers, aliasing and the ghosts.
 
 use haltiff_c::{Detail, Options};
-use haltiff_ir::{Evaluator, System, Term};
+use haltiff_ir::{Evaluator, Int, System, Term};
 
 use crate::explore::Fate::{self, Either, Ends, Spins};
 use crate::explore::fate;
@@ -17,6 +17,16 @@ fn expect(fates: (Fate, Fate), bodies: &[&str]) {
         let source = in_main(body);
         assert_eq!((fate(&coarse(&source), &[]), fate(&fine(&source), &[])), fates, "{body}");
     }
+}
+
+/// Whether the first step goes on for some havocs near these values. It makes far more tries than `fate`.
+fn can_go_on(system: &System, inputs: &[(Term, Int)], values: std::ops::Range<i64>) -> bool {
+    let (entry, state) = (&system.locations[System::ENTRY], system.state(System::ENTRY, inputs));
+    let (guard, havocs, mut rng) = (entry.continues(), entry.unknowns(), fastrand::Rng::with_seed(1));
+    (0..200_000).any(|_| {
+        let draw = |havoc: &Term| (*havoc, havoc.range().clamp(rng.i64(values.clone()).into()));
+        Evaluator::new(&state.values, &havocs.iter().map(draw).collect::<Vec<_>>()).holds(guard)
+    })
 }
 
 #[test]
@@ -87,6 +97,7 @@ fn writes_through_aliases_are_not_missed() {
         "int x = 0; keep(&x); while (x) {}",
         "int x; keep(&x); x = 0; poke(); while (x) {}",
         "int x = 0, *p = &x; keep(&p); while (x) {}",
+        "extern int *shared; int x = 0; shared = &x; poke(); while (x) {}",
         "struct node a = {0, 0}, b = {0, &a}; keep(&b); while (a.value) {}",
     ] {
         expect((Either, Either), &[body]);
@@ -118,16 +129,7 @@ fn a_disguised_pointer_may_reach_a_known_target_at_another_offset() {
     let system = coarse(&in_main(
         "int a[2] = {0, 0}, *p = ?int ? a : (int *)(long)(a + 1); *p = 1; if (a[1] == 1 && *p == 1 && a[0] == 0) for (;;) {}",
     ));
-    let guard = system.locations[System::ENTRY].continues();
-    let havocs = system.locations[System::ENTRY].unknowns();
-    // The run that spins needs several havocs to fit, which takes more tries than `fate` makes.
-    let mut rng = fastrand::Rng::with_seed(1);
-    let state = system.state(System::ENTRY, &[(system.inputs[0].term, 0.into())]);
-    let mut spins = |_| {
-        let draw = |havoc: &Term| (*havoc, havoc.range().clamp(rng.i64(0..9).into()));
-        Evaluator::new(&state.values, &havocs.iter().map(draw).collect::<Vec<_>>()).holds(guard)
-    };
-    assert!((0..200_000).any(&mut spins));
+    assert!(can_go_on(&system, &[(system.inputs[0].term, 0.into())], 0..9));
 }
 
 #[test]
@@ -139,6 +141,12 @@ fn foreign_memory_can_be_filled_through_a_pointer_that_may_point_into_a_list() {
          memset(head ? head : get(), 0, 1); for (;;) {}",
     ));
     assert_eq!(fate(&system, &[0]), Either);
+}
+
+#[test]
+fn uninitialised_pointers_may_differ() {
+    let system = coarse(&in_main("int *p, *q; if (p && q && p != q) for (;;) {}"));
+    assert!(can_go_on(&system, &[], -3..2));
 }
 
 #[test]

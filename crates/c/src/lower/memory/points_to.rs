@@ -178,7 +178,11 @@ impl<'f> PointsTo<'f> {
         match &instruction.action {
             Action::Declare(variable) if frame == STARTUP => match self.objects.of_variable(slot(variable)) {
                 Some(object) => self.store(&Fact::pointer(object).targets, &Content::bytes(None, false)),
-                None => self.bind(slot(variable), frame, None),
+                None => {
+                    // The file that defines the variable can read what this one puts into it.
+                    self.hand_out(frame, &Expr::Read(*variable));
+                    self.bind(slot(variable), frame, None);
+                }
             },
             Action::Declare(_) | Action::Retire(_) | Action::Lean(_) | Action::Call { .. } => {}
             Action::Assign { target, value } => self.bind(slot(target), frame, Some(value)),

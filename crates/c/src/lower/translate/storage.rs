@@ -250,6 +250,7 @@ impl Translator<'_> {
         if scalar != Scalar::Pointer || self.frame == STARTUP {
             return self.foreign(scalar);
         }
-        Pointer::start(self.flow.havoc(Range::between(-1, 0)), Term::int(0)).value()
+        // Any number of such pointers may all differ.
+        Pointer::start(self.flow.havoc(Range { low: None, high: Some(Int::ZERO) }), Term::int(0)).value()
     }
 }

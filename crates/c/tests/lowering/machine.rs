@@ -1,10 +1,19 @@
-//! A concrete run tells which inputs diverge only if it draws them as the system lists them.
+//! Where the machine must see a program as the system does.
 
 use haltiff_c::{Detail, Machine, Options};
 use haltiff_ir::{Event, Executable, Int};
 
 use crate::with_program;
 
+#[test]
+fn a_function_without_a_body_writes_through_an_extern_pointer() {
+    let source = "extern int *shared; int main() { int x = 0; shared = &x; poke(); if (x) abort(); }";
+    let event =
+        with_program(source, &Options::default(), |program| Machine::new(program).start().advance(&mut 1000));
+    assert_eq!(event, Event::Branch);
+}
+
+/// A concrete run tells which inputs diverge only if it draws them as the system lists them.
 #[test]
 fn the_machine_draws_each_input_at_its_site() {
     for source in [
