@@ -19,7 +19,7 @@ pub struct Argument<'a> {
 impl<'a> Builder<'a> {
     pub(super) fn call(
         &mut self,
-        call: &'a tree::Expr,
+        ty: &Type,
         callee: &'a tree::Expr,
         sources: &'a [tree::Expr],
         closing: Position,
@@ -35,10 +35,18 @@ impl<'a> Builder<'a> {
             };
             let arguments =
                 self.arguments(None, sources).into_iter().map(|argument| argument.value).collect();
-            return self.invoke(Callee::Indirect(target), arguments, &call.ty, at);
+            return self.invoke(Callee::Indirect(target), arguments, ty, at);
         };
         let arguments = self.arguments(Some(id), sources);
-        self.direct_call(id, arguments, &call.ty, at, closing)
+        self.direct_call(id, arguments, ty, at, closing)
+    }
+
+    /// Whether the result of a call, if it is not used, need not be an input or a choice.
+    pub(super) fn has_optional_result(&self, callee: &tree::Expr) -> bool {
+        callee.routine().is_some_and(|id| {
+            self.unit.definition(id).is_none()
+                && library::behaviour(self.unit.routine(id)) == Behaviour::Unknown
+        })
     }
 
     /// gcc evaluates arguments from right to left.

@@ -61,7 +61,7 @@ impl<'a> Builder<'a> {
             Kind::Update { parts, yields_old } => self.update(parts, *yields_old, Some(ty), at),
             Kind::Old => self.frame.update.as_ref().map_or(NOTHING, |(old, _)| old.clone()),
             Kind::Operand => self.frame.update.as_ref().map_or(NOTHING, |(_, operand)| operand.clone()),
-            Kind::Call { callee, arguments, closing } => self.call(source, callee, arguments, *closing),
+            Kind::Call { callee, arguments, closing } => self.call(ty, callee, arguments, *closing),
             Kind::Block { scope, statements, value } => {
                 self.statement_expression(*scope, statements, value.as_deref(), at)
             }
@@ -89,6 +89,9 @@ impl<'a> Builder<'a> {
             Kind::Update { parts, .. } => drop(self.update(parts, false, None, source.at)),
             Kind::Sequence(list) => list.iter().for_each(|item| self.effect(item)),
             Kind::Conditional(parts) => self.either(parts, |builder, branch| builder.effect(branch)),
+            Kind::Call { callee, arguments, closing } if self.has_optional_result(callee) => {
+                drop(self.call(&Type::void(), callee, arguments, *closing))
+            }
             _ => drop(self.value_for(None, source)),
         }
     }

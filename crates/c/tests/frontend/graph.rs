@@ -181,9 +181,10 @@ fn a_head_knows_its_scope_and_observations() {
 }
 
 #[test]
-fn a_specified_result_is_not_drawn() {
+fn a_specified_or_unused_result_is_not_drawn() {
     let draws = |text: &str| actions(&read(text)).any(|action| matches!(action, Action::Draw { .. }));
     assert!(draws("int f(void) __attribute__((cold)); int main() { return f(); }"));
+    assert!(!draws("int f(void); int main() { f(); (void)f(); }"));
     for attribute in ["const", "__const__", "pure", "__nothrow__, __leaf__"] {
         let text = format!("int f(void) __attribute__(({attribute})); int main() {{ return f(); }}");
         assert!(!draws(&text) && obstacles(&read(&text)).is_empty(), "{attribute}");
