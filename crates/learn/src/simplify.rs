@@ -34,8 +34,9 @@ pub fn simplify(terminates: Term, diverges: Term, solver: &mut Solver) -> (Term,
     for variable in variables(pool.0.iter().copied().filter(|atom| !atom.is_linear())).into_iter().take(3) {
         (-3..=3).for_each(|bound| pool.add(variable.plus(bound).at_least_zero()));
     }
-    let (ending, ending_complete) = cover(terminates, &mut pool, solver);
-    let (endless, endless_complete) = cover(diverges, &mut pool, solver);
+    let most = if exact { MOST_CUBES } else { 2 * MOST_PARTIAL_CUBES };
+    let (ending, ending_complete) = cover(terminates, most, &mut pool, solver);
+    let (endless, endless_complete) = cover(diverges, most, &mut pool, solver);
     if !exact {
         let most_general = |mut cubes: Vec<Cube>| {
             cubes.sort_by_key(|cube| cost(Term::all(cube.iter().copied())));
@@ -86,13 +87,13 @@ impl Pool {
 }
 
 /// Prime cubes that imply `target`, none of them idle, and whether they cover it.
-fn cover(target: Term, pool: &mut Pool, solver: &mut Solver) -> (Vec<Cube>, bool) {
+fn cover(target: Term, most: usize, pool: &mut Pool, solver: &mut Solver) -> (Vec<Cube>, bool) {
     let union = |cubes: &[Cube]| Term::any(cubes.iter().map(|cube| Term::all(cube.iter().copied())));
     let mut cubes: Vec<Cube> = Vec::new();
     let complete = loop {
         let model = match solver.solve_small(&[target, !union(&cubes)], &variables([target])) {
             Answer::Unsat => break true,
-            Answer::Sat(model) if cubes.len() < MOST_CUBES => model,
+            Answer::Sat(model) if cubes.len() < most => model,
             _ => break false,
         };
         let mut evaluator = Evaluator::new(&[], &model);

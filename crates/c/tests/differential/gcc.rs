@@ -7,12 +7,14 @@ use std::process::Command;
 use crate::{CASES, LIBRARY, Subject};
 
 /// Each case runs in a process of its own, so that it finds the globals as they were at the start.
-const DRIVER: &str = "int printf(const char *, ...), fork(void), wait(int *);
+const DRIVER: &str = "int printf(const char *, ...), fork(void), wait(int *), fflush(void *);
 void exit(int);
 static void try(unsigned long long (*run)(int, long long, long long, long long), int which,
                 long long a, long long b, long long c) {
   if (fork() == 0) { printf(\"%llu\\n\", run(which, a, b, c)); exit(0); }
-  wait(0);
+  int status;
+  wait(&status);
+  if (status) { printf(\"crashed\\n\"); fflush(0); }
 }
 ";
 
@@ -21,8 +23,8 @@ pub fn is_installed() -> bool {
     Command::new("gcc").arg("-dumpmachine").output().is_ok_and(|output| output.stdout.starts_with(b"x86_64"))
 }
 
-/// The result of each case of each subject.
-pub fn results(subjects: &[Subject], folder: &Path) -> Vec<u64> {
+/// The result of each case of each subject, unless it crashed.
+pub fn results(subjects: &[Subject], folder: &Path) -> Vec<Option<u64>> {
     let (mut source, mut calls) = (format!("{LIBRARY}{DRIVER}"), String::new());
     for Subject { seed, source: program, cases } in subjects {
         source += &program.replace('@', &format!("p{seed}_"));
@@ -37,7 +39,7 @@ pub fn results(subjects: &[Subject], folder: &Path) -> Vec<u64> {
         gcc.args(["-w", "-fwrapv", "-fno-strict-aliasing", "-o"]).args([&binary, &file]).output().unwrap();
     assert!(compiled.status.success(), "{}", String::from_utf8_lossy(&compiled.stderr));
     let output = String::from_utf8(Command::new(binary).output().unwrap().stdout).unwrap();
-    let results: Vec<u64> = output.lines().map(|line| line.parse().unwrap()).collect();
-    assert_eq!(results.len(), subjects.len() * CASES, "a generated program crashed");
+    let results: Vec<_> = output.lines().map(|line| line.parse().ok()).collect();
+    assert_eq!(results.len(), subjects.len() * CASES);
     results
 }

@@ -60,7 +60,7 @@ impl Subject {
         path: &Path,
         integers: Integers,
         exact: bool,
-        results: &[u64],
+        results: &[Option<u64>],
         tally: &mut Tally,
     ) -> Result<(), String> {
         let options = Options { integers, ..Options::default() };
@@ -69,6 +69,7 @@ impl Subject {
         let mut systems = vec![haltiff_c::lower(&program, Detail::Coarse)];
         systems.extend(haltiff_c::lower_finer(&program));
         for (case, expected) in self.cases.iter().zip(results) {
+            let expected = &expected.ok_or(format!("{case:?}: gcc's program crashes"))?;
             let result = match observe::machine(&machine, case) {
                 (Ok(result), true) => {
                     tally.overflowing += 1;
