@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use haltiff_ir::{Assumption, Draw, Evaluator, Executable, Int, Position, Site, System, Term};
+use haltiff_ir::{Assumption, Draw, Evaluator, Executable, Input, Int, Position, Site, System, Term};
 use haltiff_smt::{Effort, Solver};
 
 use crate::assumptions::{concerns_divergence, leaned_on};
@@ -66,6 +66,9 @@ pub fn check(
         .and_then(|run| run.replay_lasso(executable))
         .transpose()
         .map_err(unplayable)?;
+    if let Some(input) = lasso.as_ref().and_then(|lasso| lasso.misread_input(&system)) {
+        return Err(Rejection::Replay(format!("it does not read {} as the system does", input.name)));
+    }
     if certificate.run == Some(Run::Ends) {
         assumptions.extend(replay_all(executable, REPLAY_FUEL).map_err(unplayable)?);
         terminating = Term::bool(true);
@@ -127,6 +130,22 @@ impl Lasso {
     /// The value that the run draws at the site, if it gets there.
     pub fn value_at(&self, site: &Site) -> Option<&Int> {
         self.stem.iter().chain(&self.cycle).find(|(draw, _)| draw.site == *site).map(|(_, value)| value)
+    }
+
+    /// An input that the run does not read is taken to be irrelevant. That would be wrong for one that it reads
+    /// from the same instruction, but under another site or as another type.
+    fn misread_input<'a>(&self, system: &'a System) -> Option<&'a Input> {
+        let is_listed = |draw: &Draw| {
+            system.inputs.iter().any(|input| input.site == draw.site && *input.term.range() == draw.range)
+                || system.choices.iter().any(|choice| choice.site.as_ref() == Some(&draw.site))
+        };
+        let draws = self.stem.iter().chain(&self.cycle).map(|(draw, _)| draw);
+        let mut suspects = draws.filter_map(|draw| {
+            let input =
+                system.inputs.iter().find(|input| input.site.points.last() == draw.site.points.last())?;
+            Some((draw, input))
+        });
+        suspects.find(|(draw, _)| !is_listed(draw)).map(|(_, input)| input)
     }
 
     /// Holds of the inputs that the run reads the same values from.

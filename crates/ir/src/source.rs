@@ -49,7 +49,7 @@ impl fmt::Display for Assumption {
             Self::External(name) => {
                 return write!(
                     out,
-                    "{name} has no body: it returns any value, and writes only what its arguments reach"
+                    "{name} has no body: it ends, may return any value, and writes only what its arguments reach"
                 );
             }
         })

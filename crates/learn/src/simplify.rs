@@ -221,8 +221,8 @@ fn cost(term: Term) -> usize {
     match term.kind() {
         Kind::Sum(_, parts) => inner + parts.iter().filter(|part| !magnitude(&part.1).is_one()).count(),
         Kind::Var(..) => 2,
+        Kind::Div(..) => inner + 16,
         Kind::Product(_)
-        | Kind::Div(..)
         | Kind::Mod(..)
         | Kind::BitAnd(..)
         | Kind::Ite(..)

@@ -7,7 +7,7 @@ use super::{Builder, scalar};
 use crate::graph::{Action, Expr, IntType, Storage, Variable, VariableId};
 use crate::library;
 use crate::tree::{self, Duration, Kind, ObjectId, Part};
-use crate::types::{BitField, Type};
+use crate::types::{BitField, Member, Shape, Type};
 
 #[derive(Debug, Clone)]
 pub enum Place {
@@ -113,7 +113,12 @@ impl<'a> Builder<'a> {
     /// Why a use of the object is not modelled.
     pub(super) fn obstacle(&self, id: ObjectId) -> Option<&'a str> {
         let (object, types) = (self.unit.object(id), &self.unit.types);
-        let has_no_size = || types.size(&object.ty).is_none().then_some("an object of unknown size");
+        // Only the definition says how far a flexible array member goes.
+        let is_open = |member: &Member| types.size(&member.ty).is_none_or(|size| size == 0);
+        let may_go_on = object.duration == Duration::Foreign
+            && matches!(object.ty.shape, Shape::Record(record) if types.record(record).layout.iter().any(|layout| layout.members.last().is_some_and(is_open)));
+        let has_no_size =
+            || (may_go_on || types.size(&object.ty).is_none()).then_some("an object of unknown size");
         object.obstacle.as_deref().or(types.opaque(&object.ty)).or_else(has_no_size)
     }
 

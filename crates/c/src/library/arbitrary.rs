@@ -8,7 +8,7 @@ use super::{known, lists, public_name};
 use crate::tree::Routine;
 
 const SPECIFIED: &str = "read write pread pwrite readv writev open openat creat close lseek fcntl ioctl send sendto \
-    sendmsg connect nanosleep fclose fread fseek fseeko ftell ftello fgetpos fsetpos fileno ungetc getline getdelim \
+    sendmsg connect nanosleep fclose fread fseek fseeko ftell ftello fgetpos fsetpos fileno getline getdelim \
     getw putw remove rename setvbuf getopt getopt_long time mktime mblen mbtowc mbstowcs mbrtowc wctomb wcrtomb bcmp \
     div ldiv lldiv imaxabs htonl htons ntohl ntohs lrand48 mrand48 rand_r arc4random_uniform fopen fdopen \
     freopen tmpfile fgets rewind";

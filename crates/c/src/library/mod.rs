@@ -79,8 +79,8 @@ const BLOCKING: &str = "pause sigsuspend sigpause sigwait sigwaitinfo execl exec
     execvpe execveat fexecve system popen pclose wait waitpid waitid wait3 wait4 select pselect poll ppoll \
     epoll_wait epoll_pwait accept accept4 recv recvfrom recvmsg msgrcv mq_receive semop sem_wait flock lockf";
 
-/// These write through a `va_list`, change how floats round, or change what addresses mean.
-const OTHERWISE_UNMODELLED: &str = "vscanf vfscanf vsscanf fesetround fesetenv feupdateenv mprotect munmap mremap \
+/// These fix what is read next, write through a `va_list`, or change how floats round or what addresses mean.
+const OTHERWISE_UNMODELLED: &str = "ungetc vscanf vfscanf vsscanf fesetround fesetenv feupdateenv mprotect munmap mremap \
     brk";
 
 const THREAD_PREFIXES: [&str; 6] = ["pthread_", "thrd_", "mtx_", "cnd_", "tss_", "__VERIFIER_atomic_"];

@@ -173,3 +173,47 @@ fn both_ways_of_a_branch_must_end() {
     assert_eq!(replay_all(&mock(1000, otherwise_loops), 100_000), Err(ReplayError::Cycle));
     assert_eq!(replay_all(&mock(1000, |_| Step::Set(0)), 100_000), Err(ReplayError::OutOfFuel));
 }
+
+#[test]
+fn a_lasso_must_read_each_input_as_the_system_does() {
+    use haltiff_ir::{Input, InputSource, Location, LocationKind, Role, System, Term, Variable};
+    use haltiff_smt::{Effort, Solver, Stop};
+
+    use crate::{Certificate, Rejection, Run, check};
+
+    let judge = |offset, high| {
+        let (term, name) = (Term::var(Role::State, 0, Range::between(0, high)), "x".to_owned());
+        let (site, position, source) =
+            (Site { points: Vec::new(), offset }, Position::default(), InputSource::Nondet);
+        let system = System {
+            variables: vec![Variable { term, name: name.clone(), declared: Range::ALL }],
+            inputs: vec![Input {
+                term,
+                name,
+                type_name: "int".to_owned(),
+                position,
+                source,
+                site,
+                call: None,
+            }],
+            locations: vec![Location::new(LocationKind::Entry), Location::new(LocationKind::End)],
+            ..System::default()
+        };
+        let certificate = Certificate {
+            run: Some(Run::Lasso { stem: vec![Int::ONE], cycle: Vec::new(), stem_heads: 1, cycle_heads: 1 }),
+            diverges: term.equals(Term::int(1)),
+            diverging_input: Some(vec![Int::ONE]),
+            ..Certificate::empty(&system)
+        };
+        check(
+            &system,
+            &mock(9, |_| Step::Head),
+            certificate,
+            &mut Solver::new(Effort::PROOF, Stop::default()),
+        )
+        .map(drop)
+    };
+    assert_eq!(judge(0, 9), Ok(()));
+    assert!(matches!(judge(4, 9), Err(Rejection::Replay(_))));
+    assert!(matches!(judge(0, 255), Err(Rejection::Replay(_))));
+}
