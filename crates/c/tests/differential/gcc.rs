@@ -23,7 +23,9 @@ pub fn is_installed() -> bool {
     Command::new("gcc").arg("-dumpmachine").output().is_ok_and(|output| output.stdout.starts_with(b"x86_64"))
 }
 
-/// The result of each case of each subject, unless it crashed.
+/// The result of each case of each subject, unless gcc or its code crashes.
+///
+/// gcc 12 turns `-(a / b)` into `a / -b`, which traps on the least integer even with `-fwrapv`.
 pub fn results(subjects: &[Subject], folder: &Path) -> Vec<Option<u64>> {
     let (mut source, mut calls) = (format!("{LIBRARY}{DRIVER}"), String::new());
     for Subject { seed, source: program, cases } in subjects {
@@ -37,7 +39,16 @@ pub fn results(subjects: &[Subject], folder: &Path) -> Vec<Option<u64>> {
     let mut gcc = Command::new("gcc");
     let compiled =
         gcc.args(["-w", "-fwrapv", "-fno-strict-aliasing", "-o"]).args([&binary, &file]).output().unwrap();
-    assert!(compiled.status.success(), "{}", String::from_utf8_lossy(&compiled.stderr));
+    let complaint = String::from_utf8_lossy(&compiled.stderr);
+    if complaint.contains("internal compiler error") {
+        let (first, second) = subjects.split_at(subjects.len() / 2);
+        return if first.is_empty() {
+            vec![None; CASES]
+        } else {
+            [results(first, folder), results(second, folder)].concat()
+        };
+    }
+    assert!(compiled.status.success(), "{complaint}");
     let output = String::from_utf8(Command::new(binary).output().unwrap().stdout).unwrap();
     let results: Vec<_> = output.lines().map(|line| line.parse().ok()).collect();
     assert_eq!(results.len(), subjects.len() * CASES);

@@ -41,6 +41,8 @@ struct Tally {
     /// Runs that the system decided, and runs in which it depended on a havoc.
     system: usize,
     open: usize,
+    /// Runs for which gcc gives no result.
+    crashed: usize,
 }
 
 impl Subject {
@@ -69,7 +71,10 @@ impl Subject {
         let mut systems = vec![haltiff_c::lower(&program, Detail::Coarse)];
         systems.extend(haltiff_c::lower_finer(&program));
         for (case, expected) in self.cases.iter().zip(results) {
-            let expected = &expected.ok_or(format!("{case:?}: gcc's program crashes"))?;
+            let Some(expected) = expected else {
+                tally.crashed += 1;
+                continue;
+            };
             let result = match observe::machine(&machine, case) {
                 (Ok(result), true) => {
                     tally.overflowing += 1;
@@ -138,6 +143,7 @@ fn compare_with_gcc(with_memory: bool) {
     }
     eprintln!("{} programs: {tally:?}", seeds.len());
     assert!(failures.is_empty(), "{} programs differ:\n{}", failures.len(), failures.join("\n"));
+    assert!(tally.crashed * 100 < tally.machine, "gcc gave too few results");
     assert!(tally.system > 0, "the system decided nothing");
 }
 

@@ -58,10 +58,10 @@ impl<'a> Tokens<'a> {
         Some(self.0[self.index(position)?].1)
     }
 
-    /// The nondet function of the call that the position closes.
+    /// The function of the call without arguments that the position closes.
     pub fn callee(&self, closing: Position) -> Option<&'a str> {
         match self.0[..=self.index(closing)?] {
-            [.., (_, name), (_, "("), (_, ")")] if name.starts_with("__VERIFIER_") => Some(name),
+            [.., (_, name), (_, "("), (_, ")")] if name.starts_with(is_word) => Some(name),
             _ => None,
         }
     }
