@@ -11,8 +11,8 @@
     <include>paper/cubic.yml</include>
     <include>paper/nlr-cond.yml</include>
     <include>loops/climbing-choice-unbounded.yml</include>
-    <include>terminating/cubic.yml</include>
-    <include>terminating/nlr-cond.yml</include>
+    <include>terminating/cubic-terminating.yml</include>
+    <include>terminating/nlr-cond-terminating.yml</include>
   </tasks>
   <tasks name="integers-wrap">
     <option name="--integers">wrap</option>

@@ -8,6 +8,8 @@ use crate::{Int, Kind, Term, floor_div, gcd, modulo};
 const LONGEST_FLATTENED: usize = 16;
 /// A comparison moves into a selection among constants up to this size.
 const LARGEST_LIFTED: u32 = 200;
+const SHORTEST_CHAIN: u32 = 200;
+const LARGEST_CHAINED_CONDITION: u32 = 20;
 
 impl Term {
     pub fn at_least_zero(self) -> Term {
@@ -86,6 +88,13 @@ impl Term {
             _ if otherwise.is_true() => !condition | then,
             _ if then.is_bool() => (condition & then) | (!condition & otherwise),
             Kind::Not(opposite) => Term::ite(*opposite, otherwise, then),
+            // A long chain of conditional increments becomes a sum, whose range tells the solver what it needs.
+            _ if otherwise.size() >= SHORTEST_CHAIN
+                && condition.size() <= LARGEST_CHAINED_CONDITION
+                && then.summands().1 == otherwise.summands().1 =>
+            {
+                unchained(otherwise) + Term::ite(condition, then - otherwise, Term::int(0))
+            }
             _ => {
                 let branch = |term: Term, taken: bool| match term.kind() {
                     Kind::Ite(inner, a, b) if *inner == condition => *(if taken { a } else { b }),
@@ -114,6 +123,18 @@ impl Term {
         }
         found
     }
+}
+
+/// The same value, with each selection between a term and that term plus a constant written as a sum.
+fn unchained(value: Term) -> Term {
+    let (constant, parts) = value.summands();
+    let flat = |part: Term| match *part.kind() {
+        Kind::Ite(condition, a, b) if b.as_int().is_none() && a.summands().1 == b.summands().1 => {
+            unchained(b) + Term::ite(condition, a - b, Term::int(0))
+        }
+        _ => part,
+    };
+    Term::sum(constant, parts.into_iter().map(|(part, factor)| (flat(part), factor)))
 }
 
 fn content(parts: &[(Term, Int)]) -> Int {

@@ -110,13 +110,7 @@ impl Reading {
     fn given_entry(&self) -> Result<Option<String>, BadInput> {
         let Some(path) = &self.spec else { return Ok(self.entry.clone()) };
         let specified = entry_of_property(path)?;
-        match &self.entry {
-            Some(entry) if *entry != specified => Err(BadInput::in_file(
-                path,
-                format!("the property starts at {specified}, but --entry is {entry}"),
-            )),
-            _ => Ok(Some(specified)),
-        }
+        Ok(self.entry.clone().or(Some(specified)))
     }
 }
 

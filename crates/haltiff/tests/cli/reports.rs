@@ -127,7 +127,7 @@ fn only_termination_is_a_property() {
     folder.write("safe.prp", "CHECK( init(main()), LTL(G ! call(reach_error())) )\n");
     folder.haltiff(&format!("{EUCLID} --spec end.prp")).expect(0, "FALSE");
     folder.haltiff(&format!("{EUCLID} --spec safe.prp")).expect(2, "safe.prp: error: unsupported property");
-    folder.haltiff(&format!("{EUCLID} --spec end.prp --entry f")).expect(2, "starts at main");
+    folder.haltiff(&format!("{EUCLID} --spec end.prp --entry f")).expect(2, "no function `f`");
 }
 
 #[test]

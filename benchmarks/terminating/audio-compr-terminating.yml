@@ -1,6 +1,6 @@
 # Written by scripts/make-tasks from expected.tsv.
 format_version: '2.0'
-input_files: 'euclid.c'
+input_files: 'audio-compr-terminating.c'
 properties:
   - property_file: ../termination.prp
     expected_verdict: true
