@@ -3,7 +3,7 @@
 //! The frontend builds it; the machine runs it; lowering turns it into an integer system.
 //! Expressions are pure and never trap. Aggregates live in memory and are reached by byte offsets.
 
-use haltiff_ir::{Assumption, Int, Position};
+use haltiff_ir::{Assumption, Int, Position, Range};
 
 use crate::{DataModel, Integers};
 
@@ -140,10 +140,11 @@ pub enum Action {
     Declare(VariableId),
     /// The life of a local block ends. Returning ends the lives of all of a call's locals.
     Retire(VariableId),
-    /// An arbitrary value of the target's type, which the program can really get.
+    /// An arbitrary value of the target's type, within `range`, which the program can really get.
     Draw {
         target: VariableId,
         origin: DrawOrigin,
+        range: Range,
     },
     /// A value that exists but is not modelled. A pointer may point to anything that has escaped.
     Havoc {
@@ -209,7 +210,8 @@ pub enum Action {
 pub enum DrawOrigin {
     /// A `__VERIFIER_nondet_*` call, with the variable that first receives the value (else
     /// `nondet`), the C type of the value, and the position of the call's closing parenthesis.
-    Nondet { name: String, type_name: String, closing: Position },
+    /// The label says where the value lands, or where it comes from.
+    Nondet { name: String, label: String, type_name: String, closing: Position },
     /// A parameter of the entry function.
     Parameter { name: String, type_name: String },
 }
@@ -328,6 +330,19 @@ impl Program {
         match id {
             VariableId::Global(index) => &self.globals[index as usize],
             VariableId::Local(index) => &function.locals[index as usize],
+        }
+    }
+}
+
+impl DrawOrigin {
+    /// The closing parenthesis of the call, if it is one.
+    pub fn call(&self) -> Option<Position> {
+        if let Self::Nondet { closing, .. } = self { Some(*closing) } else { None }
+    }
+
+    pub fn label(&self) -> &str {
+        match self {
+            Self::Nondet { label, .. } | Self::Parameter { name: label, .. } => label,
         }
     }
 }

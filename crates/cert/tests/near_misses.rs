@@ -47,6 +47,7 @@ fn system(next: Term) -> System {
         inputs: vec![Input {
             term: input(),
             name: "x".to_owned(),
+            label: "x".to_owned(),
             type_name: "int".to_owned(),
             position: Position::default(),
             source: InputSource::Nondet,
@@ -56,6 +57,7 @@ fn system(next: Term) -> System {
         choices: vec![Choice {
             term: choice(),
             name: "c".to_owned(),
+            label: "c".to_owned(),
             site: Some(Site::default()),
             call: None,
         }],

@@ -72,6 +72,8 @@ pub enum Event {
 pub struct Draw {
     /// Deep in a recursion, the innermost calls are left out.
     pub site: Site,
+    /// As for an input, if the value is that of a call or a parameter.
+    pub label: Option<String>,
     /// A float is drawn as its bit pattern.
     pub range: Range,
     /// The width of a float, if it is one.

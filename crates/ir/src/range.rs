@@ -74,6 +74,14 @@ impl Range {
         }
     }
 
+    /// The values in both, or this range if there are none.
+    pub fn meet(&self, other: &Self) -> Self {
+        let low = self.low.iter().chain(&other.low).max().cloned();
+        let high = self.high.iter().chain(&other.high).min().cloned();
+        let is_empty = low.as_ref().zip(high.as_ref()).is_some_and(|(low, high)| low > high);
+        if is_empty { self.clone() } else { Self { low, high } }
+    }
+
     pub fn plus(&self, other: &Self) -> Self {
         Self {
             low: both(&self.low, &other.low, |a, b| a + b),

@@ -33,6 +33,8 @@ pub struct Input {
     pub term: Term,
     /// A C identifier, unique among the inputs.
     pub name: String,
+    /// What a person would call it: where it lands, or where it comes from. It need not be unique.
+    pub label: String,
     pub type_name: String,
     pub position: Position,
     pub source: InputSource,
@@ -52,6 +54,8 @@ pub enum InputSource {
 pub struct Choice {
     pub term: Term,
     pub name: String,
+    /// As for an input.
+    pub label: String,
     /// Where the program draws it. `None` for the choice between entering a routine and passing over it.
     pub site: Option<Site>,
     /// The closing parenthesis of the nondet call, if it is one.
@@ -64,6 +68,8 @@ pub struct Location {
     pub position: Position,
     /// The C function that it lies in.
     pub function: String,
+    /// Set if that function is built in, and so has no position: the program's call that leads here.
+    pub called_at: Option<Position>,
     /// The step: at most one guard holds. If none does, the run ends. Targets are distinct.
     pub edges: Vec<Edge>,
     pub hazards: Vec<Hazard>,
@@ -176,6 +182,7 @@ impl Location {
             kind,
             position: Position::default(),
             function: String::new(),
+            called_at: None,
             edges: Vec::new(),
             hazards: Vec::new(),
             visible: Vec::new(),
@@ -227,7 +234,10 @@ impl System {
 
     /// Where a location is, in words that start with "at".
     pub fn describe(&self, location: LocationId) -> String {
-        let Location { kind, position, function, .. } = &self.locations[location];
+        let Location { kind, position, function, called_at, .. } = &self.locations[location];
+        if let Some(call) = called_at {
+            return format!("at the call on line {}", call.line);
+        }
         match kind {
             LocationKind::Entry => "at the entry".to_owned(),
             LocationKind::End => "at the end".to_owned(),

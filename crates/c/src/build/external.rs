@@ -1,9 +1,10 @@
 //! Calls of functions that have no body.
 
-use haltiff_ir::{Assumption, Position};
+use haltiff_ir::{Assumption, Position, Range};
 
 use super::call::{Argument, adapt};
 use super::place::Place;
+use super::spelling::spell;
 use super::value::{NOTHING, convert, zero};
 use super::{Builder, scalar};
 use crate::graph::{Action, Callee, Comparison, DrawOrigin, Exit, Expr, Operator, Region, Scalar};
@@ -23,7 +24,7 @@ impl<'a> Builder<'a> {
     ) -> Option<Expr> {
         let name = &routine.name;
         match library::behaviour(routine) {
-            Behaviour::Nondet => return self.nondet(ty, at, closing),
+            Behaviour::Nondet => return self.nondet(routine, Range::ALL, ty, at, closing),
             Behaviour::Memory(function) => return self.memory_call(function, &arguments, ty, at),
             Behaviour::Pure => {
                 let result = self.external(name, Vec::new(), ty, at);
@@ -73,7 +74,14 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn nondet(&mut self, ty: &Type, at: Position, closing: Position) -> Option<Expr> {
+    fn nondet(
+        &mut self,
+        routine: &Routine,
+        range: Range,
+        ty: &Type,
+        at: Position,
+        closing: Position,
+    ) -> Option<Expr> {
         if ty.is_void() {
             return Some(NOTHING);
         }
@@ -81,8 +89,12 @@ impl<'a> Builder<'a> {
             return Some(self.compute(ty, at, |target| Action::Havoc { target }));
         }
         let name = self.frame.receiver.unwrap_or("nondet").to_owned();
-        let origin = DrawOrigin::Nondet { name, type_name: self.unit.types.name(ty), closing };
-        Some(self.compute(ty, at, |target| Action::Draw { target, origin }))
+        let landing = self.frame.landing.filter(|landing| landing.1 == closing);
+        let label = (self.frame.receiver.map(str::to_owned))
+            .or_else(|| spell(self.unit, landing?.0))
+            .unwrap_or_else(|| format!("{}() at line {}", routine.name, at.line));
+        let origin = DrawOrigin::Nondet { name, label, type_name: self.unit.types.name(ty), closing };
+        Some(self.compute(ty, at, |target| Action::Draw { target, origin, range }))
     }
 
     /// The result of a function without a body, if it is an integer that can really be anything.
@@ -98,16 +110,11 @@ impl<'a> Builder<'a> {
         if arbitrary != Arbitrary::Wholly && !(int.signed && int.bits >= 32) {
             return None;
         }
-        let value = self.nondet(ty, at, closing)?;
-        if let Arbitrary::Within(range) = arbitrary {
-            for (comparison, bound) in
-                [(Comparison::GreaterOrEqual, *range.start()), (Comparison::LessOrEqual, *range.end())]
-            {
-                let bound = Box::new(Expr::Int(bound.into(), int));
-                self.require(Expr::Compare(comparison, kind, Box::new(value.clone()), bound), None);
-            }
-        }
-        Some(value)
+        let range = match arbitrary {
+            Arbitrary::Wholly => Range::ALL,
+            Arbitrary::Within(range) => Range::between(*range.start(), *range.end()),
+        };
+        self.nondet(routine, range, ty, at, closing)
     }
 
     fn fit<const N: usize>(&self, arguments: &[Argument<'_>], types: [&Type; N]) -> Option<[Expr; N]> {

@@ -8,6 +8,7 @@ mod external;
 mod function;
 mod head;
 mod place;
+mod spelling;
 mod startup;
 mod statement;
 mod value;
@@ -111,6 +112,8 @@ struct Frame<'a> {
     result: Option<VariableId>,
     /// The variable that the expression at hand is computed for.
     receiver: Option<&'a str>,
+    /// The place that is assigned the result of a call, and the end of that call.
+    landing: Option<(&'a tree::Expr, Position)>,
     /// The old value and the operand of the update at hand.
     update: Option<(Expr, Expr)>,
 }

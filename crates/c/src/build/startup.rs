@@ -2,12 +2,12 @@
 
 use std::mem::take;
 
-use haltiff_ir::Position;
+use haltiff_ir::{Int, Position, Range};
 
 use super::call::Argument;
-use super::value::{compare, convert};
+use super::value::convert;
 use super::{Builder, scalar};
-use crate::graph::{Action, BlockId, Comparison, DrawOrigin, Exit, Expr, Function, Scalar};
+use crate::graph::{Action, BlockId, DrawOrigin, Exit, Expr, Function, Scalar};
 use crate::tree::{Duration, ObjectId, Routine, RoutineId};
 use crate::types::Type;
 
@@ -72,18 +72,17 @@ impl<'a> Builder<'a> {
     fn run(&mut self, entry: RoutineId, parameters: &[ObjectId]) {
         let routine = self.unit.routine(entry);
         let at = routine.at;
-        let arguments: Vec<_> = parameters.iter().map(|&parameter| self.entry_argument(parameter)).collect();
+        let arguments: Vec<_> = (parameters.iter().enumerate())
+            .map(|(index, &parameter)| {
+                let is_count = self.from_main && index == 0;
+                self.entry_argument(parameter, Range { low: is_count.then_some(Int::ZERO), high: None })
+            })
+            .collect();
         for destructor in self.by_priority(|routine| routine.destructor) {
             let handler = Expr::Function(self.function_id(destructor));
             self.register_exit_handler(handler, at);
         }
         if self.from_main {
-            if let Some(Argument { value, ty, .. }) = arguments.first()
-                && let Scalar::Int(int) = scalar(ty)
-            {
-                self.require(compare(Comparison::GreaterOrEqual, value.clone(), 0.into(), int), None);
-            }
-
             for constructor in self.by_priority(|routine| routine.constructor) {
                 self.direct_call(constructor, Vec::new(), &Type::void(), at, at);
             }
@@ -103,7 +102,7 @@ impl<'a> Builder<'a> {
         found.into_iter().map(|(.., index)| RoutineId(index)).collect()
     }
 
-    fn entry_argument(&mut self, parameter: ObjectId) -> Argument<'a> {
+    fn entry_argument(&mut self, parameter: ObjectId, range: Range) -> Argument<'a> {
         let object = self.unit.object(parameter);
         let (ty, at) = (&object.ty, object.at);
         let value = match ty.scalar() {
@@ -116,7 +115,7 @@ impl<'a> Builder<'a> {
             Some(Scalar::Int(_) | Scalar::Float(_)) => {
                 let name = object.name.clone().unwrap_or_else(|| "unnamed".to_owned());
                 let origin = DrawOrigin::Parameter { name, type_name: self.unit.types.name(ty) };
-                self.compute(ty, at, |target| Action::Draw { target, origin })
+                self.compute(ty, at, |target| Action::Draw { target, origin, range })
             }
         };
         Argument { value, ty, source: None }

@@ -235,6 +235,10 @@ impl<'a> Builder<'a> {
 
     /// gcc computes the value before the place, unless the value is that of a call.
     fn assign(&mut self, [target, source]: &'a [tree::Expr; 2], result: Option<&Type>, at: Position) -> Expr {
+        let unconverted = if let Kind::Convert(inner) = &source.kind { inner } else { source };
+        if let Kind::Call { closing, .. } = unconverted.kind {
+            self.frame.landing = Some((target, closing));
+        }
         self.check_order(target.operands().filter(|_| target.root().is_none()).chain([source]), at);
         let receiver = self.receiver(target);
         let (place, value) = if matches!(source.kind, Kind::Call { .. }) {

@@ -34,13 +34,20 @@ pub fn resolve_draws(flow: &mut Flow, flat: &Flat) {
 fn resolve(flow: &mut Flow, flat: &Flat, draw: &Draw) -> Term {
     let site = Site { points: flat.path(draw.frame, draw.point), offset: draw.offset };
     let Draw { position, source, call, .. } = *draw;
+    let label = draw.label.clone();
     let Some(type_name) = draw.input_type else {
         let term = Term::var(Role::Choice, flow.choices.len(), draw.range.clone());
-        flow.choices.push(Choice { term, name: format!("{}.drawn", draw.name), site: Some(site), call });
+        flow.choices.push(Choice {
+            term,
+            name: format!("{}.drawn", draw.name),
+            label,
+            site: Some(site),
+            call,
+        });
         return term;
     };
     let term = flow.variable(String::new(), draw.range.clone(), Purpose::Value).term;
     let (name, type_name) = (draw.name.replace('.', "_"), type_name.to_owned());
-    flow.inputs.push(Input { term, name, type_name, position, source, site, call });
+    flow.inputs.push(Input { term, name, label, type_name, position, source, site, call });
     term
 }

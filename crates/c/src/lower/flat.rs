@@ -181,6 +181,13 @@ impl<'p> Flat<'p> {
         points
     }
 
+    /// For the frame of a built-in function, the program's call that it is inlined at.
+    pub fn called_at(&self, frame: FrameId) -> Option<Position> {
+        let Frame { function, caller, .. } = &self.frames[frame];
+        let call = caller.filter(|_| function.position.line == 0)?;
+        self.called_at(call.frame).or(Some(self.nodes[call.resumes_at].position))
+    }
+
     fn successors(&self, node: NodeId) -> Vec<NodeId> {
         match &self.nodes[node].exit {
             Exit::Jump(next) => vec![*next],

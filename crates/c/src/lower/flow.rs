@@ -70,6 +70,7 @@ pub struct Procedure<'p> {
 pub struct Node<'p> {
     pub function: &'p str,
     pub position: Position,
+    pub called_at: Option<Position>,
     pub procedure: Option<usize>,
     /// What the node is, should it become a location.
     pub landmark: Option<Box<Landmark>>,
@@ -110,6 +111,7 @@ pub struct Draw<'p> {
     pub target: Option<Term>,
     pub range: Range,
     pub name: String,
+    pub label: String,
     pub source: InputSource,
     /// The name of its type, if it qualifies as an input.
     pub input_type: Option<&'p str>,
@@ -169,8 +171,8 @@ impl<'p> Flow<'p> {
 
     /// Adds a node in the same place as another.
     pub fn beside(&mut self, other: NodeId, statements: Vec<Statement<'p>>, exit: Exit) -> NodeId {
-        let Node { function, position, procedure, .. } = self.nodes[other];
-        self.nodes.push(Node { function, position, procedure, landmark: None, statements, exit });
+        let Node { function, position, called_at, procedure, .. } = self.nodes[other];
+        self.nodes.push(Node { function, position, called_at, procedure, landmark: None, statements, exit });
         self.nodes.len() - 1
     }
 

@@ -114,7 +114,7 @@ fn describe(flow: &Flow, id: NodeId, on_cycle: bool, live: &Variables) -> Locati
     let scope = landmark.and_then(|landmark| landmark.scope.as_ref());
     let visible = scope.map(|scope| visible(flow, scope, node.position, live)).unwrap_or_default();
     let (position, function, labels) = (node.position, node.function.to_owned(), node.labels().collect());
-    Location { position, function, visible, labels, ..Location::new(kind) }
+    Location { position, function, called_at: node.called_at, visible, labels, ..Location::new(kind) }
 }
 
 /// Each term simplifies to a variable if the expression turns out to be always valid.

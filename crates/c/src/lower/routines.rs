@@ -77,7 +77,13 @@ impl Call {
         let (name, entry) = (flow.procedures[self.procedure].name, flow.procedures[self.procedure].entry);
         let enter = flow.beside(self.node, vec![Statement::assign(self.bindings(flow))], Exit::Jump(entry));
         let choice = Term::var(Role::Choice, flow.choices.len(), Range::between(0, 1));
-        flow.choices.push(Choice { term: choice, name: format!("{name}.enter"), site: None, call: None });
+        flow.choices.push(Choice {
+            term: choice,
+            name: format!("{name}.enter"),
+            label: format!("the call of {name}"),
+            site: None,
+            call: None,
+        });
         Exit::branch(choice.above(Term::int(0)), enter, pass)
     }
 

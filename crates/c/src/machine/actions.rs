@@ -7,7 +7,7 @@ use super::memory::{Block, BlockKey, Owner};
 use super::run::{Pause, Receiver, Run};
 use super::value::Value;
 use crate::graph::{
-    Action, Callee, DrawOrigin, Expr, FloatType, FunctionId, Instruction, Region, Scalar, Storage, VariableId,
+    Action, Callee, Expr, FloatType, FunctionId, Instruction, Region, Scalar, Storage, VariableId,
 };
 
 const MAX_SCALAR_SIZE: usize = 16;
@@ -32,13 +32,10 @@ impl Run<'_> {
                     })?;
                 }
             }
-            Action::Draw { target, origin } => {
-                let call = match origin {
-                    DrawOrigin::Nondet { closing, .. } => Some(*closing),
-                    DrawOrigin::Parameter { .. } => None,
-                };
+            Action::Draw { target, origin, range } => {
                 let site = Site { points: self.site_points(instruction.point), offset: 0 };
-                return Err(self.draw(Receiver::Target(*target), self.register_type(*target), site, call));
+                let (receiver, scalar) = (Receiver::Target(*target), self.register_type(*target));
+                return Err(self.draw(receiver, scalar, site, Some((origin, range))));
             }
             Action::Havoc { target } => self.set(*target, Value::Unknown),
             Action::Load { target, address } => {

@@ -9,7 +9,8 @@ use super::memory::{Block, BlockKey, Memory, Owner};
 use super::value::Value;
 use super::{Machine, Plan, operands};
 use crate::graph::{
-    self, BlockId, Exit, Expr, Function, FunctionId, IntType, Program, Scalar, Storage, VariableId,
+    self, BlockId, DrawOrigin, Exit, Expr, Function, FunctionId, IntType, Program, Scalar, Storage,
+    VariableId,
 };
 
 /// Limits the stack of one run to about 300 MB.
@@ -195,9 +196,17 @@ impl<'m> Run<'m> {
     }
 
     /// Asks for an arbitrary value. One of a type that cannot be drawn is unknown.
-    pub fn draw(&mut self, receiver: Receiver, scalar: Scalar, site: Site, call: Option<Position>) -> Pause {
+    pub fn draw(
+        &mut self,
+        receiver: Receiver,
+        scalar: Scalar,
+        site: Site,
+        source: Option<(&DrawOrigin, &Range)>,
+    ) -> Pause {
         let (range, float_bits) = match scalar {
-            Scalar::Int(int) => (self.program.integers.range(int), None),
+            Scalar::Int(int) => {
+                (self.program.integers.range(int).meet(source.map_or(&Range::ALL, |source| source.1)), None)
+            }
             Scalar::Float(graph::FloatType::Single | graph::FloatType::Double) => {
                 let bits = scalar.size(self.program.data_model) as u8 * 8;
                 (Range::between(0, IntType { bits, signed: false }.max()), Some(bits))
@@ -207,7 +216,10 @@ impl<'m> Run<'m> {
                 return Pause::Waiting;
             }
         };
-        let event = Event::Draw(Draw { site, range, float_bits, call });
+        let origin = source.map(|source| source.0);
+        let (label, call) =
+            (origin.map(|origin| origin.label().to_owned()), origin.and_then(DrawOrigin::call));
+        let event = Event::Draw(Draw { site, label, range, float_bits, call });
         self.waiting = Some(Waiting { event, receiver: Some((receiver, scalar)) });
         Pause::Waiting
     }

@@ -48,7 +48,13 @@ impl<'a> Execution<'a> for Mock {
             match self.next {
                 Step::Draw => {
                     let range = Range::between(0, self.high);
-                    return Event::Draw(Draw { site: Site::default(), range, float_bits: None, call: None });
+                    return Event::Draw(Draw {
+                        site: Site::default(),
+                        label: None,
+                        range,
+                        float_bits: None,
+                        call: None,
+                    });
                 }
                 Step::Head => {
                     self.next = Step::Body;
@@ -190,6 +196,7 @@ fn a_lasso_must_read_each_input_as_the_system_does() {
             inputs: vec![Input {
                 term,
                 name,
+                label: String::new(),
                 type_name: "int".to_owned(),
                 position,
                 source,

@@ -81,6 +81,7 @@ fn the_inputs_determine_the_run() {
         parts.system.choices.push(Choice {
             term: unknown(Role::Choice),
             name: "c".to_owned(),
+            label: "c".to_owned(),
             site: None,
             call: None,
         });

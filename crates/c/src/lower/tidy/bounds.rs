@@ -96,7 +96,7 @@ impl Facts {
             // Adding a multiple of the fact cancels their common part, and can move the value only one way.
             let multiple = -ours / theirs;
             let moved = term + natural.scaled(multiple.clone());
-            range = meet(
+            range = Range::meet(
                 &range,
                 &if multiple > Int::ZERO {
                     Range { low: None, high: moved.range().high.clone() }
@@ -106,16 +106,5 @@ impl Facts {
             );
         }
         range
-    }
-}
-
-/// The common part of two ranges. If they have none, any range would do, and it is the first.
-pub fn meet(a: &Range, b: &Range) -> Range {
-    let low = a.low.iter().chain(&b.low).max().cloned();
-    let high = a.high.iter().chain(&b.high).min().cloned();
-    if low.as_ref().zip(high.as_ref()).is_some_and(|(low, high)| low > high) {
-        a.clone()
-    } else {
-        Range { low, high }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use haltiff_ir::{Int, Location, Range, Rewriter, Role, System, Term, Variable};
 
-use super::bounds::{Facts, meet};
+use super::bounds::Facts;
 use super::rewrite;
 use crate::lower::flow::{index, reads};
 
@@ -121,7 +121,7 @@ impl Analysis<'_> {
         }
         for (known, range) in self.ranges.iter_mut().zip(ranges) {
             if let (Some(known), Some(range)) = (known, range) {
-                *known = meet(known, &range);
+                *known = Range::meet(known, &range);
             }
         }
     }
@@ -144,8 +144,8 @@ impl Analysis<'_> {
             let facts = Facts::default().and(guard);
             values.extend(edge.updates.iter().map(|&(variable, value)| {
                 let value = rewriter.apply(value);
-                let range = meet(&facts.range(facts.simplified(value)), value.range());
-                (index(variable), meet(variable.range(), &range))
+                let range = Range::meet(&facts.range(facts.simplified(value)), value.range());
+                (index(variable), Range::meet(variable.range(), &range))
             }));
         }
         (targets, values)
@@ -163,5 +163,5 @@ fn widened(variable: &Variable, known: &Range, new: &Range) -> Range {
     if high != known.high {
         high = high.and_then(|high| landmarks().filter(|&landmark| *landmark >= high).min().cloned());
     }
-    meet(variable.term.range(), &Range { low, high })
+    Range::meet(variable.term.range(), &Range { low, high })
 }

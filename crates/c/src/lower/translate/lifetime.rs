@@ -161,6 +161,16 @@ impl<'p> Translator<'p> {
         })
     }
 
+    fn uninitialised_part(&self, slot: Option<SlotId>, site: &Instruction) -> String {
+        match slot.and_then(|slot| self.flat.slots[slot].name()) {
+            Some(name) => format!("an uninitialised part of {name}"),
+            None => match self.flat.called_at(self.frame).unwrap_or(site.position).line {
+                0 => "uninitialised memory".to_owned(),
+                line => format!("uninitialised memory from line {line}"),
+            },
+        }
+    }
+
     /// Draws the first value of an integer, which is part of the slot or of an allocation.
     fn uninitialised(
         &mut self,
@@ -180,6 +190,7 @@ impl<'p> Translator<'p> {
             target: Some(target),
             range: self.flat.program.integers.range(int),
             name: name.unwrap_or(&self.flow.variables[index(target)].name).clone(),
+            label: name.cloned().unwrap_or_else(|| self.uninitialised_part(slot, site)),
             source: InputSource::Uninitialised,
             input_type: variable.filter(|_| is_input).map(|variable| variable.type_name.as_str()),
             position: variable.map_or(site.position, |variable| variable.position),

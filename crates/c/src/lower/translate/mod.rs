@@ -39,6 +39,7 @@ pub fn translate<'p>(flat: &'p Flat<'p>, facts: &'p PointsTo<'p>, layout: &'p La
     let nodes = flat.nodes.iter().map(|node| Node {
         function: &flat.frames[node.frame].function.name,
         position: node.position,
+        called_at: flat.called_at(node.frame),
         procedure: flat.frames[node.frame].routine,
         landmark: None,
         statements: Vec::new(),
@@ -144,7 +145,7 @@ impl<'p> Translator<'p> {
             Action::Assign { target, value } => self.bind(slot(target), Some(value)),
             Action::Declare(variable) => self.declare(slot(variable), instruction),
             Action::Retire(variable) => self.retire(slot(variable)),
-            Action::Draw { target, origin } => self.draw(slot(target), origin, instruction),
+            Action::Draw { target, origin, range } => self.draw(slot(target), origin, range, instruction),
             Action::Havoc { target } => self.bind(slot(target), None),
             Action::Load { target, address } => self.load(slot(target), address),
             Action::Store { address, value, scalar } => {
@@ -182,15 +183,13 @@ impl<'p> Translator<'p> {
         }
     }
 
-    fn draw(&mut self, slot: SlotId, origin: &'p DrawOrigin, instruction: &Instruction) {
-        let (name, type_name, source, call) = match origin {
-            DrawOrigin::Nondet { name, type_name, closing } => {
-                (name, type_name, InputSource::Nondet, Some(*closing))
-            }
-            DrawOrigin::Parameter { name, type_name } => (name, type_name, InputSource::Parameter, None),
+    fn draw(&mut self, slot: SlotId, origin: &'p DrawOrigin, range: &Range, instruction: &Instruction) {
+        let (name, type_name, source) = match origin {
+            DrawOrigin::Nondet { name, type_name, .. } => (name, type_name, InputSource::Nondet),
+            DrawOrigin::Parameter { name, type_name } => (name, type_name, InputSource::Parameter),
         };
         let (target, range) = if let Some(Scalar::Int(int)) = scalar_of(self.flat.slots[slot].storage) {
-            (Some(self.register(slot)[0]), self.flat.program.integers.range(int))
+            (Some(self.register(slot)[0]), self.flat.program.integers.range(int).meet(range))
         } else {
             self.bind(slot, None);
             (None, Range::ALL)
@@ -199,10 +198,11 @@ impl<'p> Translator<'p> {
             target,
             range,
             name: name.clone(),
+            label: origin.label().to_owned(),
             source,
             input_type: (target.is_some() && !self.flat.repeated[self.node]).then_some(type_name),
             position: instruction.position,
-            call,
+            call: origin.call(),
             frame: self.frame,
             point: instruction.point,
             offset: 0,
