@@ -3,6 +3,8 @@
 //! The frontend builds it; the machine runs it; lowering turns it into an integer system.
 //! Expressions are pure and never trap. Aggregates live in memory and are reached by byte offsets.
 
+use std::collections::BTreeSet;
+
 use haltiff_ir::{Assumption, Int, Position, Range};
 
 use crate::{DataModel, Integers};
@@ -17,6 +19,16 @@ pub struct Program {
     /// draws the entry's arguments and calls the entry. The run ends when it returns.
     pub startup: FunctionId,
     pub entry: FunctionId,
+    pub escaped: Escaped,
+}
+
+/// The memory that code outside the file may have pointers to.
+#[derive(Debug, Clone, Default)]
+pub struct Escaped {
+    /// A local comes with its function.
+    pub variables: BTreeSet<(Option<FunctionId>, VariableId)>,
+    /// The points of allocations.
+    pub allocations: BTreeSet<u32>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -80,6 +92,7 @@ pub enum FloatType {
 #[derive(Debug, Clone)]
 pub struct Function {
     pub name: String,
+    /// Line 0 for one that is built in.
     pub position: Position,
     /// Registers that receive the arguments. An aggregate is passed as a pointer to a copy, and
     /// returned through a pointer in an extra first parameter.
@@ -160,11 +173,12 @@ pub enum Action {
         value: Expr,
         scalar: Scalar,
     },
-    /// As `memmove`.
+    /// As `memmove`. If it fills a new block, no part of an older value is left beside what it copies.
     Copy {
         to: Expr,
         from: Expr,
         size: Expr,
+        into_new_block: bool,
     },
     /// As `memset`.
     Fill {
@@ -195,12 +209,18 @@ pub enum Action {
         callee: Callee,
         arguments: Vec<Expr>,
     },
-    /// A function without a body. It returns, with a value that is not modelled. It may keep the
-    /// pointers in `writes`, and write to whatever they and the pointers that it kept before reach.
-    External {
-        target: Option<VariableId>,
-        name: String,
-        writes: Vec<Expr>,
+    /// Code outside the file gets the value, so any address in it escapes. It is not evaluated.
+    Escape(Expr),
+    /// Code outside the file reads the object at this address, so the addresses in there escape. Likewise.
+    Disclose(Expr),
+    /// Code outside the file writes unknown bytes: at most `size`, or else up to the end of the object.
+    Scramble {
+        to: Expr,
+        size: Option<Expr>,
+    },
+    /// Code outside the file writes to its own memory, and perhaps to all that has escaped.
+    Outside {
+        writes_escaped: bool,
     },
     /// A run that passes here leans on the assumption.
     Lean(Assumption),

@@ -14,9 +14,10 @@ mod source;
 mod syntax;
 mod tree;
 mod types;
+mod world;
 
 pub use error::Error;
-pub use lower::{Detail, lower, lower_finer};
+pub use lower::{Detail, LOWERING, lower, lower_finer};
 pub use machine::Machine;
 pub use options::{DataModel, Integers, Options};
 pub use read::read;

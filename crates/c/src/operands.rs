@@ -10,21 +10,24 @@ pub fn of_action(action: &Action) -> Vec<&Expr> {
         | Action::Retire(_)
         | Action::Draw { .. }
         | Action::Havoc { .. }
+        | Action::Outside { .. }
         | Action::Lean(_) => Vec::new(),
         Action::Assign { value: operand, .. }
         | Action::Allocate { size: operand, .. }
         | Action::Load { address: operand, .. }
         | Action::Free { address: operand }
+        | Action::Escape(operand)
+        | Action::Disclose(operand)
         | Action::BlockSize { address: operand, .. } => vec![operand],
         Action::Store { address, value, .. } => vec![address, value],
-        Action::Copy { to, from: source, size } | Action::Fill { to, byte: source, size } => {
+        Action::Scramble { to, size } => [to].into_iter().chain(size).collect(),
+        Action::Copy { to, from: source, size, .. } | Action::Fill { to, byte: source, size } => {
             vec![to, source, size]
         }
         Action::Call { callee: Callee::Indirect(callee), arguments, .. } => {
             arguments.iter().chain([callee]).collect()
         }
-        Action::Call { callee: Callee::Direct(_), arguments, .. }
-        | Action::External { writes: arguments, .. } => arguments.iter().collect(),
+        Action::Call { callee: Callee::Direct(_), arguments, .. } => arguments.iter().collect(),
     }
 }
 
@@ -46,12 +49,16 @@ pub fn target(action: &Action) -> Option<VariableId> {
         | Action::Load { target, .. }
         | Action::Allocate { target, .. }
         | Action::BlockSize { target, .. } => Some(*target),
-        Action::Call { target, .. } | Action::External { target, .. } => *target,
+        Action::Call { target, .. } => *target,
         Action::Retire(_)
         | Action::Store { .. }
         | Action::Copy { .. }
         | Action::Fill { .. }
         | Action::Free { .. }
+        | Action::Escape(_)
+        | Action::Disclose(_)
+        | Action::Scramble { .. }
+        | Action::Outside { .. }
         | Action::Lean(_) => None,
     }
 }

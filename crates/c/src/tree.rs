@@ -6,7 +6,7 @@ use haltiff_ir::{Int, Position};
 
 use crate::error::{Fault, Obstacle};
 use crate::graph::{Comparison, FloatOperator, LoopKind, Operator};
-use crate::library::NONDET;
+use crate::library::{Behaviour, NONDET};
 use crate::types::{BitField, Signature, Type, Types};
 
 #[derive(Debug)]
@@ -19,29 +19,21 @@ pub struct Unit {
     /// What keeps the whole program from being modelled.
     pub obstacle: Option<Obstacle>,
     pub exit_handlers: Option<ExitHandlers>,
-    pub casts: Casts,
 }
 
-/// The library's functions that register an exit handler, and that run them all.
+/// The library's functions that register an exit handler, that run them all, and that bar any more.
 #[derive(Debug, Clone, Copy)]
 pub struct ExitHandlers {
     pub register: RoutineId,
     pub run: RoutineId,
-}
-
-/// The ways in which the program hides pointers from their types.
-#[derive(Debug, Default)]
-pub struct Casts {
-    pub pointer_to_integer: bool,
-    /// Something that holds a function's address is viewed as something else.
-    pub function_to_data: bool,
+    pub begin_destructors: RoutineId,
 }
 
 /// Objects are numbered in the order of their declarations.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ObjectId(pub usize);
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct RoutineId(pub usize);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -95,6 +87,10 @@ pub struct Routine {
     pub at: Position,
     pub signature: Rc<Signature>,
     pub body: Option<Body>,
+    /// What a call does if there is no body.
+    pub behaviour: Behaviour,
+    /// The types of the arguments of each call that has no prototype.
+    pub argument_types: Vec<Vec<Type>>,
     /// The library's body for a function that has none in the file.
     pub substitute: Option<RoutineId>,
     /// The name that the linker knows it by, if an `asm` label gives one.
@@ -103,7 +99,7 @@ pub struct Routine {
     pub used: bool,
     pub address_taken: bool,
     pub noreturn: bool,
-    /// Its attributes mark it as a library's, or as a function of its arguments.
+    /// Its attributes suggest that its result is not arbitrary.
     pub specified: bool,
     pub weak: bool,
     /// The priorities with which it runs before and after `main`.
@@ -343,6 +339,8 @@ impl Routine {
             at,
             signature,
             body: None,
+            behaviour: Behaviour::Unknown { returns_anything: false },
+            argument_types: Vec::new(),
             substitute: None,
             link_name: None,
             implicit: true,

@@ -37,18 +37,3 @@ pub(crate) fn leaned_on(
         }
     }
 }
-
-/// Whether a run that never ends can lean on it. One that says where a run ends cannot.
-pub(crate) fn concerns_divergence(assumption: &Assumption) -> bool {
-    match assumption {
-        Assumption::DivisionByZero
-        | Assumption::InvalidShift
-        | Assumption::InvalidAccess
-        | Assumption::Unreachable => false,
-        Assumption::SignedOverflow
-        | Assumption::EvaluationOrder
-        | Assumption::Volatile
-        | Assumption::InitialGlobals
-        | Assumption::External(_) => true,
-    }
-}

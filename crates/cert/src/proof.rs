@@ -6,7 +6,7 @@ use std::sync::Arc;
 use haltiff_ir::{Assumption, Draw, Evaluator, Executable, Input, Int, Position, Site, System, Term};
 use haltiff_smt::{Effort, Solver};
 
-use crate::assumptions::{concerns_divergence, leaned_on};
+use crate::assumptions::leaned_on;
 use crate::structure::check_claims;
 use crate::{
     Certificate, Fate, Leg, Obligation, Rejection, ReplayError, Rule, Run, check_partition, replay_all,
@@ -107,9 +107,8 @@ pub fn check(
         leaned_on(&system, partition, Fate::Terminates, |_| true, &mut assumptions, solver);
     }
     // A replayed lasso itself tells whether the diverging run stays in range.
-    let matters = |kind: &Assumption| {
-        concerns_divergence(kind) && (lasso.is_none() || *kind != Assumption::SignedOverflow)
-    };
+    let matters =
+        |kind: &Assumption| !kind.ends_runs() && (lasso.is_none() || *kind != Assumption::SignedOverflow);
     leaned_on(&system, partition, Fate::Diverges, matters, &mut assumptions, solver);
     solver.effort = effort;
     let assumptions = assumptions.into_iter().collect();

@@ -31,8 +31,31 @@ pub enum Assumption {
     Volatile,
     /// The entry is not `main`, and reads a global that other functions may have changed.
     InitialGlobals,
-    /// A function without a body.
+    PointerArithmetic,
+    Allocation,
+    Reallocation,
+    /// The size of the result of `strcmp` and its kin.
+    Comparison,
+    Precision,
+    Callbacks,
+    /// A weak definition.
+    Weak(String),
+    /// A function of the C library that is known by its row alone.
+    Library(String),
+    /// Any other function without a body.
     External(String),
+}
+
+impl Assumption {
+    /// Whether it only says where a run ends, so that an endless run cannot lean on it.
+    pub fn ends_runs(&self) -> bool {
+        matches!(self, Self::DivisionByZero | Self::InvalidShift | Self::InvalidAccess | Self::Unreachable)
+    }
+
+    /// Whether it trusts code that is not in the file to return, which matters even if no loop follows.
+    pub fn trusts_code(&self) -> bool {
+        matches!(self, Self::Callbacks | Self::Weak(_) | Self::Library(_) | Self::External(_))
+    }
 }
 
 impl fmt::Display for Assumption {
@@ -43,15 +66,21 @@ impl fmt::Display for Assumption {
             Self::InvalidShift => "a shift by a count outside the type's width ends the run",
             Self::InvalidAccess => "an invalid memory access ends the run",
             Self::Unreachable => "reaching code that is declared unreachable ends the run",
-            Self::EvaluationOrder => "operands whose order C leaves open are evaluated in gcc's order",
+            Self::EvaluationOrder => "operands whose order C leaves open are evaluated in one fixed order, which a compiler need not keep",
             Self::Volatile => "only the program changes its volatile objects",
             Self::InitialGlobals => "global variables have their initial values at the entry",
-            Self::External(name) => {
-                return write!(
-                    out,
-                    "{name} has no body: it ends, may return any value, and writes only what its arguments reach"
-                );
-            }
+            Self::PointerArithmetic => "pointer arithmetic on null, or far out of an object, neither wraps around nor reaches another object",
+Self::Allocation => "allocation succeeds",
+Self::Reallocation => "realloc moves the block to a new address",
+Self::Comparison => "strcmp, strncmp and memcmp return the difference of the first unequal bytes",
+Self::Precision => "floating-point results are rounded to their types, without the x87's excess precision",
+Self::Callbacks => "code outside the file calls back only during a call of it or at exit, and only finitely often",
+Self::Weak(name) => return write!(out, "no other file replaces the weak definition of {name}"),
+Self::Library(name) => return write!(out, "{name} has no body: it is the C library's, and returns"),
+Self::External(name) => {
+let effects = "writes only what its arguments reach, and calls only functions that have escaped";
+return write!(out, "{name} has no body: it ends, may return any value, {effects}");
+}
         })
     }
 }

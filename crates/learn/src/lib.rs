@@ -6,6 +6,7 @@ mod conclude;
 mod context;
 mod explain;
 mod known;
+mod migrate;
 mod nonlinear;
 mod paper;
 mod project;
@@ -28,6 +29,7 @@ use haltiff_cert::Proof;
 use haltiff_ir::{Executable, System};
 use haltiff_smt::Stop;
 
+pub use migrate::migrate;
 pub use session::learn;
 
 pub struct Problem<'a> {
@@ -45,6 +47,8 @@ pub enum Learner {
     /// The paper's algorithm alone.
     Smt,
     Trace,
+    /// Every method but concrete runs.
+    Symbolic,
 }
 
 #[derive(Debug, Clone)]

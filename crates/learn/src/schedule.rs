@@ -85,12 +85,15 @@ const AUTO: &[Turn] = &[
     (SMT, View::Coarse, 100),
 ];
 
-pub fn turns(learner: Learner) -> &'static [Turn] {
+pub fn turns(learner: Learner) -> Vec<Turn> {
     match learner {
-        Learner::Auto => AUTO,
-        Learner::Smt => &[(SMT, View::Coarse, u64::MAX)],
+        Learner::Auto => AUTO.to_vec(),
+        Learner::Symbolic => {
+            AUTO.iter().copied().filter(|turn| matches!(turn.0.action, Action::Learn(_))).collect()
+        }
+        Learner::Smt => vec![(SMT, View::Coarse, u64::MAX)],
         Learner::Trace => {
-            &[(TRACE, View::Coarse, 2000), (TRACE, View::Summarised, 2000), (TRACE, View::Fine, 2000)]
+            [View::Coarse, View::Summarised, View::Fine].map(|view| (TRACE, view, 2000)).to_vec()
         }
     }
 }

@@ -77,7 +77,7 @@ pub fn learn(problem: &Problem, settings: &Settings, observer: &mut dyn FnMut(Pr
             is_last: false,
         });
     }
-    session.work(turns(settings.learner))
+    session.work(&turns(settings.learner))
 }
 
 impl<'a> Session<'a> {

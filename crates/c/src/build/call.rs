@@ -1,14 +1,16 @@
 //! Calls of the program's own functions.
 
-use haltiff_ir::Position;
+use haltiff_ir::{Assumption, Position};
 
+use super::external::Call;
 use super::value::{NOTHING, convert, zero};
 use super::{Builder, scalar};
 use crate::graph::{Action, Callee, Expr, IntType, Scalar};
-use crate::library::{self, Behaviour};
+use crate::library::{Behaviour, Returned};
 use crate::tree::{self, Body, RoutineId};
 use crate::types::Type;
 
+#[derive(Clone)]
 pub struct Argument<'a> {
     pub value: Expr,
     pub ty: &'a Type,
@@ -45,21 +47,23 @@ impl<'a> Builder<'a> {
     pub(super) fn has_optional_result(&self, callee: &tree::Expr) -> bool {
         callee.routine().is_some_and(|id| {
             self.unit.definition(id).is_none()
-                && library::behaviour(self.unit.routine(id)) == Behaviour::Unknown
+                && matches!(self.unit.routine(id).behaviour, Behaviour::Unknown { .. })
         })
     }
 
-    /// gcc evaluates arguments from right to left.
+    /// From right to left, as gcc mostly does.
     fn arguments(&mut self, callee: Option<RoutineId>, sources: &'a [tree::Expr]) -> Vec<Argument<'a>> {
         let unit = self.unit;
         let definition = callee.and_then(|id| unit.definition(id));
         // A literal that is only printed need not exist.
         let drops_literals = definition.is_none()
-            && callee.is_some_and(|id| {
-                !matches!(
-                    library::behaviour(unit.routine(id)),
-                    Behaviour::Memory(_) | Behaviour::Assume | Behaviour::Unknown
-                )
+            && callee.is_some_and(|id| match &unit.routine(id).behaviour {
+                Behaviour::Described(contract) => {
+                    !matches!(contract.result, Returned::Argument { .. } | Returned::Inside(_))
+                }
+                behaviour => {
+                    matches!(behaviour, Behaviour::Abort | Behaviour::Exit { .. } | Behaviour::Unknown { .. })
+                }
             });
         let first_acting = sources.iter().position(|source| source.acts).unwrap_or(sources.len());
         let outer = self.frame.receiver;
@@ -94,8 +98,14 @@ impl<'a> Builder<'a> {
                 self.unmodelled(routine.at, obstacle);
                 return zero(scalar(ty));
             }
-            (None, Some((defined, body))) => self.defined_call(defined, body, arguments, ty, at),
-            (None, None) => self.library_call(routine, arguments, ty, at, closing),
+            (None, Some((defined, body))) => {
+                let compares = matches!(routine.behaviour, Behaviour::Defined { compares: true, .. });
+                if compares && self.frame.sign_only != Some(closing) {
+                    self.lean(at, Assumption::Comparison);
+                }
+                self.defined_call(defined, body, arguments, ty, at)
+            }
+            (None, None) => self.library_call(&Call { routine, ty, at, closing }, arguments),
         };
         value.unwrap_or_else(|| {
             self.unmodelled(
@@ -122,6 +132,8 @@ impl<'a> Builder<'a> {
             adapt(argument.value, argument.ty, &self.unit.object(*parameter).ty)
         };
         let values = body.parameters.iter().map(pass).collect::<Option<_>>()?;
+        // `va_arg` gives values that are not modelled.
+        arguments.for_each(|surplus| self.escape(surplus, at));
         let callee = Callee::Direct(self.function_id(id));
         let value = self.invoke(callee, values, returns, at);
         self.adapt_result(value, returns, ty, at)

@@ -9,8 +9,9 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use super::Builder;
+use super::value::trap;
 use crate::graph::Action;
-use crate::library::{self, Behaviour, MemoryFunction};
+use crate::library::{Behaviour, Effect, MemoryFunction};
 use crate::tree::{Duration, Expr, Kind, ObjectId, RoutineId, Statement, Unit};
 
 /// A footprint with more objects counts as touching all of them.
@@ -83,6 +84,8 @@ impl Effects {
             Kind::Read(place) => touch(&mut self.reads, unit, place),
             Kind::Assign(pair) => touch(&mut self.writes, unit, &pair[0]),
             Kind::Update { parts, .. } => touch(&mut self.writes, unit, &parts[0]),
+            Kind::Arithmetic(operator, pair) => self.may_stop |= trap(*operator, pair).is_some(),
+            Kind::Deref(_) => self.may_stop = true,
             Kind::Call { callee, .. } => self.call(unit, callee.routine()),
             Kind::Block { statements, .. } => self.statements(unit, statements),
             _ => {}
@@ -120,29 +123,37 @@ impl Effects {
         if let Some((defined, _)) = unit.definition(id) {
             return self.callees.push(defined);
         }
-        match library::behaviour(unit.routine(id)) {
-            Behaviour::Assume | Behaviour::Exit | Behaviour::Abort | Behaviour::Unreachable => {
-                self.may_stop = true
-            }
+        match &unit.routine(id).behaviour {
+            Behaviour::Assume | Behaviour::Abort | Behaviour::Unreachable => self.may_stop = true,
             Behaviour::Memory(MemoryFunction::Malloc | MemoryFunction::Calloc | MemoryFunction::Alloca)
             | Behaviour::Nondet
-            | Behaviour::Idle
-            | Behaviour::Pure
-            | Behaviour::Prints(_) => {}
-            Behaviour::Memory(_) | Behaviour::Unknown | Behaviour::Defined(_) => {
-                self.writes.memory = true;
-                self.may_stop |= unit.routine(id).noreturn;
+            | Behaviour::Idle => {}
+            Behaviour::Memory(_) | Behaviour::Defined { .. } => {
+                (self.writes.memory, self.may_stop) = (true, true)
             }
-            Behaviour::AtExit | Behaviour::Unmodelled(_) => self.call(unit, None),
+            Behaviour::Described(contract) if !contract.effects.contains(&Effect::CallsBack) => {
+                self.writes.memory |=
+                    contract.effects.iter().any(|effect| !matches!(effect, Effect::Reads(_)));
+            }
+            Behaviour::Described(_)
+            | Behaviour::Unknown { .. }
+            | Behaviour::Exit { .. }
+            | Behaviour::AtExit
+            | Behaviour::Unmodelled(_) => {
+                (self.writes.memory, self.may_stop) = (true, true);
+                if unit.routines.iter().any(|routine| routine.address_taken || routine.destructor.is_some()) {
+                    self.call(unit, None);
+                }
+            }
         }
     }
 }
 
 fn touch(footprint: &mut Footprint, unit: &Unit, place: &Expr) {
-    match place.root().filter(|&id| !unit.object(id).address_taken) {
-        Some(id) => drop(footprint.objects.insert(id)),
-        None => footprint.memory = true,
-    }
+    let hidden = place.root().filter(|&id| !unit.object(id).address_taken);
+    footprint.objects.extend(hidden);
+    // Another file may hand out the address of a variable that it can name.
+    footprint.memory |= hidden.is_none_or(|id| unit.object(id).duration == Duration::Foreign);
 }
 
 /// The effects of a call of each function, computed when they are first needed.

@@ -1,6 +1,6 @@
 //! Functions, and how their parameters arrive.
 
-use haltiff_ir::Position;
+use haltiff_ir::{Assumption, Position};
 
 use super::Builder;
 use super::call::Argument;
@@ -20,6 +20,9 @@ impl<'a> Builder<'a> {
                 parameters.extend(body.parameters.iter().map(|&parameter| self.parameter(parameter)));
                 if let Some(obstacle) = &routine.obstacle {
                     self.unmodelled(routine.at, obstacle);
+                }
+                if routine.weak && id != self.entry {
+                    self.lean(routine.at, Assumption::Weak(routine.name.clone()));
                 }
                 self.enter(body.scope);
                 self.statements(&body.statements);

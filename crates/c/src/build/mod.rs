@@ -3,89 +3,112 @@
 mod bit_field;
 mod blocks;
 mod call;
+mod callbacks;
+mod described;
 mod effects;
 mod external;
 mod function;
 mod head;
+mod heap;
 mod place;
 mod spelling;
 mod startup;
 mod statement;
 mod value;
 
-use haltiff_ir::Position;
+use std::collections::BTreeSet;
+
+use haltiff_ir::{Assumption, Position};
 use rustc_hash::FxHashMap;
 
-use crate::Options;
 use crate::error::Fault;
 use crate::graph::{
-    Action, BlockId, Exit, Expr, Function, FunctionId, Instruction, Program, Scalar, Storage, Variable,
-    VariableId,
+    Action, BlockId, Escaped, Exit, Expr, Function, FunctionId, Instruction, Program, Scalar, Storage,
+    Variable, VariableId,
 };
-use crate::tree::{self, Duration, LabelId, ObjectId, RoutineId, ScopeId, Unit};
+use crate::tree::{self, LabelId, ObjectId, RoutineId, ScopeId, Unit};
 use crate::types::Type;
+use crate::{Integers, Options};
 
+use crate::world::World;
 use blocks::Blocks;
 use effects::Summaries;
 use head::Observed;
 use place::Place;
+use value::NOTHING;
 
 /// Fails with the index of an observation that cannot be made, and the reason.
 pub fn build(unit: &Unit, entry: RoutineId, options: &Options) -> Result<Program, (usize, Fault)> {
-    // Sharing changes where the globals live, and only building shows whether it is needed.
-    match build_sharing(unit, entry, options, false)? {
-        (_, true) => Ok(build_sharing(unit, entry, options, true)?.0),
-        (program, false) => Ok(program),
+    // What outside code can reach changes the graph, and only the graph shows what it can reach.
+    let mut exposure = Exposure::default();
+    loop {
+        let mut builder = Builder::new(unit, entry, options.integers, &exposure);
+        let functions = builder.program(entry);
+        let Builder { observed, globals, function_ids, reached_routines, contact, .. } = builder;
+        observed.check()?;
+        let mut program = Program {
+            data_model: unit.types.model,
+            integers: options.integers,
+            globals,
+            startup: FunctionId(functions.len() as u32 - 1),
+            entry: function_ids[&entry],
+            functions,
+            escaped: Escaped::default(),
+        };
+        if contact == Contact::default() {
+            return Ok(program);
+        }
+        let world = World::of(&program);
+        let mut wider = exposure.clone();
+        wider.globals |= contact.supplies_values && world.uses_foreign_pointer;
+        if contact.calls_back {
+            let escaped = world.functions.iter().map(|function| reached_routines[function.0 as usize]);
+            wider
+                .callbacks
+                .extend(escaped.chain(passed_to(unit, entry)).filter(|id| unit.routine(*id).body.is_some()));
+        }
+        if wider == exposure {
+            program.escaped = world.escaped;
+            return Ok(program);
+        }
+        exposure = wider;
     }
 }
 
-/// Also tells whether the program meets a pointer from another file.
-fn build_sharing(
-    unit: &Unit,
-    entry: RoutineId,
-    options: &Options,
-    shares_globals: bool,
-) -> Result<(Program, bool), (usize, Fault)> {
-    let foreign = |&id: &ObjectId| unit.object(id).used && unit.object(id).duration == Duration::Foreign;
-    let mut builder = Builder {
-        unit,
-        from_main: unit.routine(entry).name == "main",
-        takes_function_addresses: unit.routines.iter().any(|routine| routine.address_taken),
-        foreign: (0..unit.objects.len()).map(ObjectId).filter(foreign).collect(),
-        shares_globals,
-        meets_foreign_pointer: false,
-        summaries: Summaries::new(unit),
-        observed: Observed::default(),
-        globals: Vec::new(),
-        global_ids: FxHashMap::default(),
-        function_ids: FxHashMap::default(),
-        reached_objects: Vec::new(),
-        reached_routines: Vec::new(),
-        points: 0,
-        frame: Frame::default(),
-    };
-    let functions = builder.program(entry);
-    builder.observed.check()?;
-    let program = Program {
-        data_model: unit.types.model,
-        integers: options.integers,
-        globals: builder.globals,
-        startup: FunctionId(functions.len() as u32 - 1),
-        entry: builder.function_ids[&entry],
-        functions,
-    };
-    Ok((program, builder.meets_foreign_pointer))
+/// The functions that the caller of the entry may have put into its arguments.
+fn passed_to(unit: &Unit, entry: RoutineId) -> impl Iterator<Item = RoutineId> {
+    let routine = unit.routine(entry);
+    let mut parameters = routine.body.iter().flat_map(|body| &body.parameters);
+    let takes_pointers = routine.name != "main" && parameters.any(|id| !unit.object(*id).ty.is_arithmetic());
+    (0..unit.routines.len())
+        .map(RoutineId)
+        .filter(move |id| takes_pointers && unit.routine(*id).address_taken)
+}
+
+/// What the program lays open to code outside the file, besides what it hands over.
+#[derive(Clone, Default, PartialEq)]
+struct Exposure {
+    /// Whether pointers from outside may point to the globals that other files can name or get.
+    globals: bool,
+    callbacks: BTreeSet<RoutineId>,
+}
+
+/// What code outside the file does in the program.
+#[derive(Default, PartialEq)]
+struct Contact {
+    /// Values that may be addresses of the program's own.
+    supplies_values: bool,
+    writes_escaped: bool,
+    calls_back: bool,
 }
 
 struct Builder<'a> {
     unit: &'a Unit,
     from_main: bool,
-    takes_function_addresses: bool,
-    /// The objects of other files that the program uses.
-    foreign: Vec<ObjectId>,
-    /// Whether pointers from other files may point to the globals that those can name.
-    shares_globals: bool,
-    meets_foreign_pointer: bool,
+    entry: RoutineId,
+    integers: Integers,
+    exposure: &'a Exposure,
+    contact: Contact,
     summaries: Summaries<'a>,
     observed: Observed,
     globals: Vec<Variable>,
@@ -114,11 +137,33 @@ struct Frame<'a> {
     receiver: Option<&'a str>,
     /// The place that is assigned the result of a call, and the end of that call.
     landing: Option<(&'a tree::Expr, Position)>,
+    /// The end of the call whose result is only compared with 0.
+    sign_only: Option<Position>,
     /// The old value and the operand of the update at hand.
     update: Option<(Expr, Expr)>,
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
+    fn new(unit: &'a Unit, entry: RoutineId, integers: Integers, exposure: &'a Exposure) -> Self {
+        Self {
+            unit,
+            from_main: unit.routine(entry).name == "main",
+            entry,
+            integers,
+            exposure,
+            contact: Contact::default(),
+            summaries: Summaries::new(unit),
+            observed: Observed::default(),
+            globals: Vec::new(),
+            global_ids: FxHashMap::default(),
+            function_ids: FxHashMap::default(),
+            reached_objects: Vec::new(),
+            reached_routines: Vec::new(),
+            points: 0,
+            frame: Frame::default(),
+        }
+    }
+
     fn emit(&mut self, position: Position, action: Action) {
         self.points += 1;
         self.frame.blocks.push(Instruction { point: self.points, position, action });
@@ -128,9 +173,25 @@ impl Builder<'_> {
         self.frame.blocks.end(Exit::Unmodelled { construct: construct.into(), position });
     }
 
-    /// Notes that another file supplies a value of this type.
-    fn receive(&mut self, ty: &Type) {
-        self.meets_foreign_pointer |= self.unit.types.reaches(ty, |ty| ty.pointee().is_some());
+    fn lean(&mut self, position: Position, assumption: Assumption) {
+        self.emit(position, Action::Lean(assumption));
+    }
+
+    /// A value that is not modelled. An aggregate gives its address.
+    fn unknown_value(&mut self, ty: &Type, at: Position) -> Expr {
+        if ty.scalar().is_some() {
+            return self.compute(ty, at, |target| Action::Havoc { target });
+        }
+        if !ty.is_record() {
+            return NOTHING;
+        }
+        let block = self.temporary_block(ty, at);
+        self.emit(at, Action::Scramble { to: block.clone(), size: None });
+        block
+    }
+
+    fn copy(&mut self, to: Expr, from: Expr, ty: &Type, at: Position) {
+        self.emit(at, Action::Copy { to, from, size: self.size(ty), into_new_block: false });
     }
 
     fn function_id(&mut self, routine: RoutineId) -> FunctionId {

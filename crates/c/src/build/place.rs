@@ -51,7 +51,17 @@ impl Place {
 impl<'a> Builder<'a> {
     pub(super) fn is_register(&self, id: ObjectId) -> bool {
         let object = self.unit.object(id);
-        object.ty.scalar().is_some() && !object.address_taken && !(self.shares_globals && object.exported)
+        object.ty.scalar().is_some() && !object.address_taken && !self.is_exposed(id)
+    }
+
+    /// Whether code outside the file can get at it without being handed its address.
+    pub(super) fn is_exposed(&self, id: ObjectId) -> bool {
+        let object = self.unit.object(id);
+        match object.duration {
+            Duration::Foreign => self.exposure.globals || !object.ty.constant,
+            Duration::Static => self.exposure.globals && (object.exported || object.address_taken),
+            Duration::Automatic | Duration::Literal => false,
+        }
     }
 
     pub(super) fn describe(&self, id: ObjectId) -> Variable {
@@ -135,11 +145,8 @@ impl<'a> Builder<'a> {
                     self.unmodelled(place.at, obstacle);
                 }
                 let object = self.unit.object(*id);
-                if object.duration == Duration::Foreign
-                    && !object.name.as_deref().is_some_and(library::is_standard_object)
-                {
-                    self.receive(&object.ty);
-                }
+                self.contact.supplies_values |= object.duration == Duration::Foreign
+                    && !object.name.as_deref().is_some_and(library::is_standard_object);
                 if self.may_have_changed(*id) && !self.is_register(*id) {
                     self.emit(place.at, Action::Lean(Assumption::InitialGlobals));
                 }
@@ -194,9 +201,7 @@ impl<'a> Builder<'a> {
                     _ => self.emit(at, Action::Assign { target, value }),
                 }
             }
-            Place::Memory(to) if ty.is_record() => {
-                self.emit(at, Action::Copy { to, from: value, size: self.size(ty) })
-            }
+            Place::Memory(to) if ty.is_record() => self.copy(to, value, ty, at),
             Place::Memory(address) => self.emit(at, Action::Store { address, value, scalar: scalar(ty) }),
             Place::Bits(address, bits) => self.store_bits(address, bits, value, ty, at),
         }

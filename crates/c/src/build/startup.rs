@@ -4,9 +4,9 @@ use std::mem::take;
 
 use haltiff_ir::{Int, Position, Range};
 
+use super::Builder;
 use super::call::Argument;
-use super::value::convert;
-use super::{Builder, scalar};
+use super::callbacks::CALLBACKS;
 use crate::graph::{Action, BlockId, DrawOrigin, Exit, Expr, Function, Scalar};
 use crate::tree::{Duration, ObjectId, Routine, RoutineId};
 use crate::types::Type;
@@ -17,9 +17,7 @@ impl<'a> Builder<'a> {
         let unit = self.unit;
         let routine = unit.routine(entry);
         let parameters = routine.body.as_ref().map_or(&[][..], |body| &body.parameters);
-        if !self.from_main {
-            parameters.iter().for_each(|&id| self.receive(&unit.object(id).ty));
-        }
+        self.contact.supplies_values = !self.from_main && !parameters.is_empty();
         self.function_id(entry);
 
         // What the globals are is known only at the end, so the run is built before their initialisation.
@@ -35,7 +33,7 @@ impl<'a> Builder<'a> {
         loop {
             if let Some(&next) = self.reached_routines.get(functions.len()) {
                 let startup = take(&mut self.frame);
-                functions.push(self.function(next));
+                functions.push(if next == CALLBACKS { self.callbacks() } else { self.function(next) });
                 self.frame = startup;
             } else if let Some(&next) = self.reached_objects.get(initialised) {
                 self.initialize_global(next);
@@ -57,15 +55,9 @@ impl<'a> Builder<'a> {
         if let Some(parts) = &object.initializer {
             self.initialize(id, parts, true);
         }
-        if self.shares_globals
-            && !self.is_register(id)
-            && (object.exported || object.address_taken)
-            && object.name.is_some()
-        {
-            // An address that becomes an integer has escaped, so other files' pointers may point to it.
-            let word = Type::from(self.unit.types.word(false));
-            let value = convert(self.home(id).address(), Scalar::Pointer, scalar(&word));
-            self.compute(&word, object.at, |target| Action::Assign { target, value });
+        if self.is_exposed(id) {
+            let address = self.home(id).address();
+            self.emit(object.at, Action::Escape(address));
         }
     }
 
@@ -78,10 +70,7 @@ impl<'a> Builder<'a> {
                 self.entry_argument(parameter, Range { low: is_count.then_some(Int::ZERO), high: None })
             })
             .collect();
-        for destructor in self.by_priority(|routine| routine.destructor) {
-            let handler = Expr::Function(self.function_id(destructor));
-            self.register_exit_handler(handler, at);
-        }
+
         if self.from_main {
             for constructor in self.by_priority(|routine| routine.constructor) {
                 self.direct_call(constructor, Vec::new(), &Type::void(), at, at);
@@ -92,6 +81,19 @@ impl<'a> Builder<'a> {
             self.run_exit_handlers(at);
         }
         self.frame.blocks.end(Exit::Return(None));
+    }
+
+    /// What `exit` does before the run ends.
+    pub(super) fn run_exit_handlers(&mut self, at: Position) {
+        let destructors = self.by_priority(|routine| routine.destructor);
+        // Outside code may have exit handlers too, which run before, between or after the program's.
+        self.call_back(at);
+        let Some(handlers) = self.unit.exit_handlers else { return };
+        let begin = (!destructors.is_empty()).then_some(handlers.begin_destructors);
+        for routine in [handlers.run].into_iter().chain(begin).chain(destructors.into_iter().rev()) {
+            self.direct_call(routine, Vec::new(), &Type::void(), at, at);
+            self.call_back(at);
+        }
     }
 
     fn by_priority(&self, priority: impl Fn(&Routine) -> Option<u64>) -> Vec<RoutineId> {

@@ -140,10 +140,7 @@ impl<'a> Builder<'a> {
             let value = self.value_for(None, source);
             match self.frame.result {
                 Some(result) => {
-                    self.emit(
-                        at,
-                        Action::Copy { to: Expr::Read(result), from: value, size: self.size(&source.ty) },
-                    );
+                    self.copy(Expr::Read(result), value, &source.ty, at);
                     None
                 }
                 None if self.frame.cleanups.is_empty() => Some(value),
@@ -178,7 +175,7 @@ impl<'a> Builder<'a> {
             return self.settle(value, &source.ty, source.at);
         }
         let copy = self.temporary_block(&source.ty, source.at);
-        self.emit(source.at, Action::Copy { to: copy.clone(), from: value, size: self.size(&source.ty) });
+        self.copy(copy.clone(), value, &source.ty, source.at);
         copy
     }
 }

@@ -1,4 +1,4 @@
-//! Expressions, with their side effects and traps taken out in gcc's order.
+//! Expressions, with their side effects and traps taken out in one fixed order.
 
 use std::mem::replace;
 
@@ -7,6 +7,7 @@ use haltiff_ir::{Assumption, Int, Position};
 use super::bit_field::field_value;
 use super::place::Place;
 use super::{Builder, scalar};
+use crate::Integers;
 use crate::graph::{Action, BlockId, Comparison, Exit, Expr, IntType, Operator, Scalar, VariableId};
 use crate::tree::{self, Kind};
 use crate::types::Type;
@@ -37,19 +38,27 @@ impl<'a> Builder<'a> {
                 self.effect(inner);
                 NOTHING
             }
-            Kind::Convert(inner) => convert(self.value(inner), scalar(&inner.ty), scalar(ty)),
+            Kind::Convert(inner) => {
+                self.contact.supplies_values |= ty.pointee().is_some() && inner.constant().is_none();
+                convert(self.value(inner), scalar(&inner.ty), scalar(ty))
+            }
             Kind::Arithmetic(operator, pair) => self.arithmetic(*operator, pair, at),
             Kind::FloatArithmetic(operator, pair) => match (scalar(ty), self.pair(pair, false)) {
                 (Scalar::Float(float), (a, b)) => Expr::FloatArithmetic(*operator, float, a, b),
                 (other, _) => zero(other),
             },
             Kind::Compare(comparison, pair) => {
+                if let Kind::Call { closing, .. } = &pair[0].kind
+                    && pair[1].constant().is_some_and(Int::is_zero)
+                {
+                    self.frame.sign_only = Some(*closing);
+                }
                 let (a, b) = self.pair(pair, true);
                 Expr::Compare(*comparison, scalar(&pair[0].ty), a, b)
             }
             Kind::Offset(pair, stride) => {
                 let (base, index) = self.pair(pair, false);
-                Expr::Offset { base, index, stride: *stride }
+                self.offset(base, *index, scalar(&pair[1].ty), *stride)
             }
             Kind::Distance(pair) => {
                 let (a, b) = self.pair(pair, false);
@@ -184,6 +193,22 @@ impl<'a> Builder<'a> {
         (Box::new(self.value_before(a, b)), Box::new(self.value(b)))
     }
 
+    /// An index as wide as an address wraps with it, so a huge one moves the pointer back.
+    fn offset(&self, base: Box<Expr>, index: Expr, ty: Scalar, stride: i64) -> Expr {
+        let word = self.unit.types.word(true).int;
+        let (index, stride) = match (index, ty) {
+            (index, _) if self.integers == Integers::Unbounded => (index, stride),
+            (Expr::Int(index, _), _) if !word.holds(&(&index * stride)) => {
+                (Expr::Int(word.wrap(&(index * stride)), word), 1)
+            }
+            (index, Scalar::Int(int)) if int.bits >= word.bits => {
+                (convert(index, ty, Scalar::Int(word)), stride)
+            }
+            (index, _) => (index, stride),
+        };
+        Expr::Offset { base, index: Box::new(index), stride }
+    }
+
     fn constant(&self, value: &Int, ty: &Type) -> Expr {
         let word = self.unit.types.word(false).int;
         match scalar(ty) {
@@ -307,7 +332,7 @@ impl<'a> Builder<'a> {
 }
 
 /// The undefined behaviour that the operation may have.
-fn trap(operator: Operator, [a, b]: &[tree::Expr; 2]) -> Option<Assumption> {
+pub(super) fn trap(operator: Operator, [a, b]: &[tree::Expr; 2]) -> Option<Assumption> {
     let bits = a.ty.integer().map_or(0, |integer| integer.int.bits);
     match operator {
         Operator::Divide | Operator::Remainder => {

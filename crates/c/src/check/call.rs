@@ -52,7 +52,10 @@ impl Checker<'_> {
             Some(ty) => self.convert(argument, ty),
             None => self.promote_argument(argument),
         };
-        let arguments = arguments.into_iter().enumerate().map(convert).collect::<Outcome<_>>()?;
+        let arguments: Vec<Expr> = arguments.into_iter().enumerate().map(convert).collect::<Outcome<_>>()?;
+        if let Some(id) = callee.routine().filter(|_| signature.parameters.is_none()) {
+            self.unit.routines[id.0].argument_types.push(arguments.iter().map(|it| it.ty.clone()).collect());
+        }
         self.require_modelled(&signature.returns, at)?;
         if !signature.returns.is_void() {
             self.require_complete(&signature.returns, at)?;

@@ -26,29 +26,7 @@ impl Checker<'_> {
         }
         let is_bool = |ty: &Type| ty.integer().is_some_and(|integer| integer.rank == Rank::Bool);
         let value = if is_bool(to) && !is_bool(&value.ty) { self.truth(value)? } else { value };
-        if value.ty.pointee().is_some() && value.constant().is_none() {
-            self.unit.casts.pointer_to_integer |= to.integer().is_some();
-            if !to.is_function_pointer()
-                && !to.pointee().zip(value.ty.pointee()).is_some_and(|(a, b)| a.matches(b))
-            {
-                self.note_reinterpretation(&value.ty);
-            }
-        }
-        if to.pointee().is_some()
-            && !to.is_function_pointer()
-            && !value.ty.matches(to)
-            && value.constant().is_none()
-        {
-            self.note_reinterpretation(to);
-        }
         Ok(fold::convert(value, ty, self.integers))
-    }
-
-    /// Notes that something of this type is viewed as another.
-    pub(super) fn note_reinterpretation(&mut self, ty: &Type) {
-        let casts = &mut self.unit.casts;
-        casts.function_to_data =
-            casts.function_to_data || self.unit.types.reaches(ty, Type::is_function_pointer);
     }
 
     pub(super) fn require_integer(&self, value: &Expr) -> Outcome<Integer> {

@@ -189,7 +189,8 @@ impl Checker<'_> {
         }
         if storage != StorageClass::Extern {
             (object.duration, object.at) = (Duration::Static, declared.at);
-        } else if declared.attributes.weak {
+        }
+        if declared.attributes.weak {
             object.obstacle = Some("a weak symbol".to_owned());
         }
         self.bind_linked(name, Symbol::Object(id), declared)?;

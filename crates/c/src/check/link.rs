@@ -18,25 +18,29 @@ impl Checker<'_> {
         self.check_link_names();
         let mut unit = self.unit;
         let mut loaded = FxHashMap::default();
-        let mut needs_handlers = unit.routines.iter().any(|routine| routine.destructor.is_some());
-        for index in 0..unit.routines.len() {
-            let routine = &unit.routines[index];
-            match routine.used.then(|| library::behaviour(routine)).filter(|_| routine.body.is_none()) {
-                Some(Behaviour::Defined(text)) => {
+        let mut index = 0;
+        // The library's bodies add functions of their own.
+        while let Some(routine) = unit.routines.get(index) {
+            let mut needs_handlers = routine.destructor.is_some();
+            if routine.used && unit.definition(RoutineId(index)).is_none() {
+                let behaviour = library::behaviour(routine, &unit.types);
+                needs_handlers |= behaviour == Behaviour::AtExit;
+                if let Behaviour::Defined { text, .. } = behaviour {
                     if !loaded.contains_key(text) {
                         loaded.insert(text, RoutineId(unit.routines.len()));
                         unit = load(unit, text, self.integers)?;
                     }
                     unit.routines[index].substitute = loaded.get(text).copied();
                 }
-                Some(Behaviour::AtExit) => needs_handlers = true,
-                _ => {}
+                unit.routines[index].behaviour = behaviour;
             }
-        }
-        if needs_handlers {
-            let first = unit.routines.len();
-            unit = load(unit, library::EXIT_HANDLERS, self.integers)?;
-            unit.exit_handlers = Some(ExitHandlers { register: RoutineId(first), run: RoutineId(first + 1) });
+            if needs_handlers && unit.exit_handlers.is_none() {
+                let [register, run, begin_destructors] =
+                    [0, 1, 2].map(|at| RoutineId(unit.routines.len() + at));
+                unit = load(unit, library::EXIT_HANDLERS, self.integers)?;
+                unit.exit_handlers = Some(ExitHandlers { register, run, begin_destructors });
+            }
+            index += 1;
         }
         Ok(unit)
     }

@@ -28,7 +28,7 @@ use rustc_hash::FxHashMap;
 
 use crate::error::{Obstacle, Outcome, refused};
 use crate::syntax::Syntax;
-use crate::tree::{Casts, Duration, Expr, Object, ObjectId, Routine, RoutineId, Unit};
+use crate::tree::{Duration, Expr, Object, ObjectId, Routine, RoutineId, Unit};
 use crate::types::{Signature, Type, Types};
 use crate::{Integers, Options};
 
@@ -51,7 +51,6 @@ pub fn check<'a>(
         labels: Vec::new(),
         obstacle: syntax.obstacle.clone(),
         exit_handlers: None,
-        casts: Casts::default(),
     };
     let mut checker = Checker::new(syntax, unit, options.integers, compiles);
     checker.observations = observations;

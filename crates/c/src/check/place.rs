@@ -49,7 +49,10 @@ impl Checker<'_> {
     fn known_value(&self, place: &Expr) -> Option<&Expr> {
         let Kind::Object(id) = place.kind else { return None };
         let object = self.unit.object(id);
-        let is_fixed = object.ty.constant && !object.ty.volatile && object.ty.is_arithmetic();
+        let is_fixed = object.ty.constant
+            && !object.ty.volatile
+            && object.ty.is_arithmetic()
+            && object.obstacle.is_none();
         let value = &object.initializer.as_ref().filter(|_| is_fixed)?.first()?.value;
         matches!(value.kind, Kind::Int(_) | Kind::Float(_)).then_some(value)
     }
@@ -111,9 +114,7 @@ impl Checker<'_> {
     pub(super) fn member(&mut self, record: Expr, name: &Node<Identifier>) -> Outcome<Expr> {
         let (_, Member { name: found, ty, offset, bits }) = self.find_member(&record.ty, name)?;
         let (ty, at) = (ty.qualified(record.ty.constant, record.ty.volatile), record.at);
-        if matches!(record.ty.shape, Shape::Record(id) if self.unit.types.record(id).union) {
-            self.note_reinterpretation(&record.ty);
-        }
+
         let member = Expr::new(Kind::Member { record: Box::new(record), offset, bits }, ty, at);
         if found.is_some() { Ok(member) } else { self.member(member, name) }
     }

@@ -207,7 +207,7 @@ impl Checker<'_> {
             return Ok(ty.clone());
         }
         let operand = self.expression(expression)?;
-        if operand.acts && self.unit.types.reaches(&operand.ty, Type::has_variable_size) {
+        if operand.acts && operand.ty.is_variably_modified() {
             let construct = "`typeof` of a variable-length array with side effects".to_owned();
             self.lengths.push(Expr::new(Kind::Unmodelled(construct), Type::void(), operand.at));
         }

@@ -36,6 +36,7 @@ pub struct Flat<'p> {
 
 /// One copy of a function.
 pub struct Frame<'p> {
+    pub id: FunctionId,
     pub function: &'p Function,
     pub entry: NodeId,
     /// `None` for the outermost frame of the program or of a routine.
@@ -75,8 +76,7 @@ pub enum Step<'p> {
     Do(&'p Instruction),
     /// Passes an argument or a result. A missing one is not modelled.
     Bind(SlotId, Option<&'p Expr>),
-    /// An argument without a parameter, which the callee can get only as a value that is not modelled.
-    Surplus(&'p Expr),
+
     /// The frame's locals begin to exist.
     Begin,
     /// The frame's locals and stack allocations cease to exist.
@@ -149,6 +149,14 @@ impl<'p> Flat<'p> {
         match id {
             VariableId::Global(index) => index as usize,
             VariableId::Local(index) => self.frames[frame].first_slot + index as usize,
+        }
+    }
+
+    /// The variable that a slot is a copy of, with its function if it is a local.
+    pub fn variable(&self, slot: SlotId) -> (Option<FunctionId>, VariableId) {
+        match self.slots[slot].frame.map(|frame| &self.frames[frame]) {
+            Some(frame) => (Some(frame.id), VariableId::Local((slot - frame.first_slot) as u32)),
+            None => (None, VariableId::Global(slot as u32)),
         }
     }
 
@@ -234,7 +242,7 @@ impl<'p> Inliner<'p> {
         let (frame, function) = (self.flat.frames.len(), self.flat.program.function(id));
         let (entry, first_slot) = (self.node(frame, function.position), self.flat.slots.len());
         self.flat.slots.extend(function.locals.iter().map(|variable| Slot::of(Some(frame), variable)));
-        self.flat.frames.push(Frame { function, entry, caller, routine, result, first_slot });
+        self.flat.frames.push(Frame { id, function, entry, caller, routine, result, first_slot });
         self.flat.nodes[entry].steps.push(Step::Begin);
         self.flat.nodes[entry].exit = Exit::Jump(self.block(frame, 0));
         frame
@@ -308,8 +316,7 @@ impl<'p> Inliner<'p> {
         arguments: &'p [Expr],
     ) {
         let target = target.map(|id| self.flat.slot(caller.frame, id));
-        let surplus = arguments.iter().skip(self.flat.program.function(callee).parameters.len());
-        self.flat.nodes[node].steps.extend(surplus.map(Step::Surplus));
+
         self.flat.nodes[node].exit = if self.calls.is_routine(callee) {
             Exit::Call { routine: self.routine(callee), arguments, target, next: caller.resumes_at }
         } else {

@@ -178,7 +178,7 @@ impl<'p> Flow<'p> {
 
     pub fn unmodelled(&mut self, beside: NodeId, construct: String, position: Position) -> NodeId {
         let node = self.beside(beside, Vec::new(), Exit::Stop(None));
-        self.nodes[node].position = position;
+        self.nodes[node].position = self.nodes[node].called_at.take().unwrap_or(position);
         self.nodes[node].landmark = Some(Landmark::required(LocationKind::Unmodelled(construct)));
         node
     }
@@ -214,8 +214,10 @@ impl<'p> Flow<'p> {
         for id in self.search().order.into_iter().filter(|&id| !leads_on[id]) {
             let node = &mut self.nodes[id];
             for statement in node.statements.drain(..) {
-                if let Statement::Hazard { assumption: external @ Assumption::External(_), .. } = statement {
-                    externals.insert(external);
+                if let Statement::Hazard { assumption, .. } = statement
+                    && assumption.trusts_code()
+                {
+                    externals.insert(assumption);
                 }
             }
             if id == 0 || matches!(node.exit, Exit::Branch { .. }) {

@@ -21,9 +21,14 @@ mod translate;
 
 use haltiff_ir::System;
 
-use self::flat::Flat;
-use self::memory::{Layout, PointsTo};
+pub(crate) use self::flat::Flat;
+use self::memory::Layout;
+pub(crate) use self::memory::{ELSEWHERE, Origin, PointsTo};
 use crate::graph::Program;
+
+/// Numbers the way in which programs become systems and runs. Any change of a system's locations, variables
+/// or steps, or of a run's draws or heads, needs a new number, so that older certificates are migrated.
+pub const LOWERING: u64 = 2;
 
 /// How much of memory the system tracks.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Default)]

@@ -1,6 +1,6 @@
 //! What each instruction does.
 
-use haltiff_ir::{Assumption, Site};
+use haltiff_ir::Site;
 
 use super::bytes::{self, Byte, Contents};
 use super::memory::{Block, BlockKey, Owner};
@@ -47,14 +47,15 @@ impl Run<'_> {
                 let (address, value) = (self.operand(address)?, self.operand(value)?);
                 self.store(address, value, *scalar)?;
             }
-            Action::Copy { to, from, size } => self.copy(to, from, size)?,
+            Action::Copy { to, from, size, .. } => self.copy(to, from, size)?,
             Action::Fill { to, byte, size } => self.fill(to, byte, size)?,
             Action::Allocate { target, size, region, zeroed } => {
+                let escaped = self.program.escaped.allocations.contains(&instruction.point);
                 let owner = if *region == Region::Heap { Owner::Heap } else { self.owner() };
                 let block =
                     Block::new(owner, self.size(size)?, if *zeroed { Byte::Known(0) } else { Byte::Fresh });
                 let address =
-                    self.allocate(Block { origin: self.site_points(instruction.point), ..block })?;
+                    self.allocate(Block { origin: self.site_points(instruction.point), escaped, ..block })?;
                 self.set(*target, address);
             }
             Action::Free { address } => self.free(address)?,
@@ -70,7 +71,11 @@ impl Run<'_> {
                 let callee = self.resolve(pointer, arguments, *target)?;
                 return self.call(callee, arguments);
             }
-            Action::External { target, name, writes } => self.external(*target, name, writes)?,
+            Action::Escape(_) | Action::Disclose(_) | Action::Outside { writes_escaped: false } => {}
+            Action::Scramble { to, size } => self.scramble(to, size.as_ref())?,
+            Action::Outside { writes_escaped: true } => {
+                self.forget(self.memory.escaped.iter().copied().collect())?
+            }
             Action::Lean(assumption) => {
                 self.assumptions.insert(assumption.clone());
             }
@@ -232,16 +237,35 @@ impl Run<'_> {
         if matches { Ok(id) } else { Err(Pause::Stuck("a call through a pointer of another type")) }
     }
 
-    fn external(&mut self, target: Option<VariableId>, name: &str, writes: &[Expr]) -> Result<(), Pause> {
-        let mut pointers =
-            writes.iter().map(|pointer| self.operand(pointer)).collect::<Result<Vec<_>, _>>()?;
-        let shared = self.machine.foreign.iter().map(|id| self.register(*id));
-        pointers.extend(shared.filter(|value| matches!(value, Value::Address(..))));
-        self.fuel = self.fuel.saturating_sub(self.memory.clobber(&pointers)?);
-        self.assumptions.insert(Assumption::External(name.to_owned()));
-        if let Some(target) = target {
-            self.set(target, Value::Unknown);
+    fn scramble(&mut self, to: &Expr, size: Option<&Expr>) -> Result<(), Pause> {
+        let (to, size) = (self.operand(to)?, size.map(|size| self.operand(size)).transpose()?);
+        let (key, offset, block) = match self.memory.locate(to, 0) {
+            Ok(found) => found,
+            Err(Pause::InvalidAccess) if matches!(to, Value::Int(_)) => return Ok(()),
+            Err(_) => return self.forget(self.memory.keys()),
+        };
+        let (rest, is_constant) = (block.contents.size - offset, block.read_only);
+        let size = if let Some(Value::Int(size)) = size {
+            u64::try_from(size).map_or(rest, |size| size.min(rest))
+        } else {
+            rest
+        };
+        if is_constant || size == block.contents.size {
+            return self.forget(vec![key]);
         }
-        Ok(())
+        let bytes = self.buffer(size, Byte::Unknown)?;
+        self.write(to, &bytes)
+    }
+
+    /// Makes all that the blocks hold unknown, unless they are constants.
+    fn forget(&mut self, blocks: Vec<BlockKey>) -> Result<(), Pause> {
+        self.fuel = self.fuel.saturating_sub(blocks.len() as u64);
+        blocks.into_iter().try_for_each(|key| {
+            self.memory.update(key, |block| {
+                if !block.read_only {
+                    block.contents = Contents::uniform(block.contents.size, Byte::Unknown);
+                }
+            })
+        })
     }
 }

@@ -126,11 +126,6 @@ impl Contents {
         Self { size, background, pages: BTreeMap::new() }
     }
 
-    /// The bytes in the pages.
-    pub fn written(&self) -> impl Iterator<Item = &Byte> {
-        self.pages.values().flat_map(|page| page.iter())
-    }
-
     /// How many bytes take room.
     pub fn weight(&self) -> u64 {
         self.size.min(self.pages.len() as u64 * PAGE)

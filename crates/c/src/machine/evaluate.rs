@@ -2,11 +2,13 @@
 
 use std::cmp::Ordering;
 
+use haltiff_ir::Assumption;
+
 use super::memory::{BlockKey, NULL_PAGE};
 use super::run::Run;
 use super::value::{self, Value, fits};
-use crate::Integers;
 use crate::graph::{Comparison, Expr, IntType, Operator, Scalar, Storage, VariableId};
+use crate::{DataModel, Integers};
 
 impl Run<'_> {
     /// Notes in [`Run::uninitialised`] the first register that it reads too early. The result is void then.
@@ -42,14 +44,21 @@ impl Run<'_> {
                 (left, right) => self.address_arithmetic(*operator, *int, left, right),
             },
             Expr::FloatArithmetic(operator, float, left, right) => {
-                value::float_arithmetic(*operator, *float, self.evaluate(left), self.evaluate(right))
+                let result =
+                    value::float_arithmetic(*operator, *float, self.evaluate(left), self.evaluate(right));
+                self.rounded(result)
             }
             Expr::Compare(comparison, scalar, left, right) => {
                 Value::truth(self.test(*comparison, *scalar, left, right))
             }
             Expr::Convert { from, to, value } => {
                 let value = self.evaluate(value);
-                self.convert(value, *from, *to)
+                let result = self.convert(value, *from, *to);
+                if matches!(result, Value::Float(number) if !value.is(number)) {
+                    self.rounded(result)
+                } else {
+                    result
+                }
             }
             Expr::Offset { base, index, stride } => match (self.evaluate(base), self.evaluate(index)) {
                 (base, Value::Int(index)) => self.moved(base, index.checked_mul((*stride).into())),
@@ -66,6 +75,14 @@ impl Run<'_> {
                 None => Value::Unknown,
             },
         }
+    }
+
+    /// The x87, which 32-bit code uses, may keep more digits of a result.
+    fn rounded(&mut self, result: Value) -> Value {
+        if self.program.data_model == DataModel::Ilp32 && result != Value::Unknown {
+            self.assumptions.insert(Assumption::Precision);
+        }
+        result
     }
 
     /// Whether an integer is not 0, if that is known.

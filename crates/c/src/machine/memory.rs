@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use super::bytes::{Byte, Contents, Fragment, Whole};
+use super::bytes::{Byte, Contents};
 use super::run::Pause;
 use super::value::Value;
 use crate::graph::IntType;
@@ -37,6 +37,8 @@ pub enum Owner {
 pub struct Block {
     pub owner: Owner,
     pub read_only: bool,
+    /// Whether code outside the file may have pointers to it.
+    pub escaped: bool,
     /// A local outside its scope, which will have the same address when the scope is entered again.
     pub retired: bool,
     /// The points of the site of its fresh bytes.
@@ -49,7 +51,15 @@ pub struct Block {
 impl Block {
     pub fn new(owner: Owner, size: u64, background: Byte) -> Self {
         let contents = Contents::uniform(size, background);
-        Self { owner, read_only: false, retired: false, origin: Vec::new(), integer: None, contents }
+        Self {
+            owner,
+            read_only: false,
+            escaped: false,
+            retired: false,
+            origin: Vec::new(),
+            integer: None,
+            contents,
+        }
     }
 }
 
@@ -58,7 +68,7 @@ pub struct Memory {
     slots: Vec<Option<(BlockKey, Rc<Block>)>>,
     unused: Vec<BlockKey>,
     weight: u64,
-    /// The blocks that functions without a body may have pointers to.
+    /// The blocks that have escaped.
     pub escaped: BTreeSet<BlockKey>,
 }
 
@@ -72,6 +82,7 @@ impl Memory {
             self.slots.push(None);
             BlockKey(self.slots.len() as u32 - 1)
         });
+        self.escaped.extend(block.escaped.then_some(key));
         self.slots[key.slot()] = Some((key, Rc::new(block)));
         Ok(key)
     }
@@ -122,40 +133,7 @@ impl Memory {
         }
     }
 
-    /// Lets foreign code keep the pointers, and write to all that the pointers it has kept can reach.
-    /// Returns a measure of the work.
-    pub fn clobber(&mut self, pointers: &[Value]) -> Result<u64, Pause> {
-        let mut pending: Vec<BlockKey> = std::mem::take(&mut self.escaped).into_iter().collect();
-        // An unknown value may be an address that arithmetic has disguised.
-        let mut anywhere = false;
-        for pointer in pointers {
-            match pointer {
-                Value::Address(key, _) => pending.push(*key),
-                Value::Int(_) | Value::Float(_) | Value::Function(_) => {}
-                Value::Fragment(_) | Value::Unknown | Value::Uninitialised(_) => anywhere = true,
-            }
-        }
-        let mut reached = BTreeSet::new();
-        while let Some(key) = pending.pop() {
-            let Some(block) = self.block(key).filter(|_| reached.insert(key)) else { continue };
-            for byte in block.contents.written() {
-                anywhere |= *byte == Byte::Unknown;
-                if let Byte::Fragment(Fragment { whole: Whole::Address, payload: [key, _], .. }) = byte {
-                    pending.push(BlockKey(*key));
-                }
-            }
-        }
-        if anywhere {
-            reached.extend(self.slots.iter().flatten().map(|held| held.0));
-        }
-        for key in &reached {
-            self.update(*key, |block| {
-                if !block.read_only {
-                    block.contents = Contents::uniform(block.contents.size, Byte::Unknown);
-                }
-            })?;
-        }
-        self.escaped = reached;
-        Ok(self.escaped.len() as u64)
+    pub fn keys(&self) -> Vec<BlockKey> {
+        self.slots.iter().flatten().map(|held| held.0).collect()
     }
 }

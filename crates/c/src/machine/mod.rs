@@ -19,7 +19,7 @@ use std::sync::OnceLock;
 
 use haltiff_ir::{Executable, Execution, Int, Position};
 
-use crate::graph::{Action, Expr, FunctionId, Program, Storage, VariableId};
+use crate::graph::{Expr, FunctionId, Program, Storage};
 use crate::operands;
 use liveness::Liveness;
 use relevance::Relevance;
@@ -29,8 +29,6 @@ pub struct Machine<'program> {
     program: &'program Program,
     plans: Vec<Plan>,
     relevance: Relevance,
-    /// The registers that another file defines, and so can read.
-    foreign: Vec<VariableId>,
 }
 
 /// What runs need to know about one function.
@@ -55,28 +53,14 @@ impl<'program> Machine<'program> {
                 .collect(),
             liveness: OnceLock::new(),
         });
-        let foreign = foreign_registers(program);
-        let relevance = Relevance::new(program, &address_taken, &foreign);
-        Self { program, plans: plans.collect(), relevance, foreign }
+
+        let relevance = Relevance::new(program, &address_taken);
+        Self { program, plans: plans.collect(), relevance }
     }
 
     fn plan(&self, function: FunctionId) -> &Plan {
         &self.plans[function.0 as usize]
     }
-}
-
-/// The global registers that begin with arbitrary contents and can hold an address.
-fn foreign_registers(program: &Program) -> Vec<VariableId> {
-    let startup = program.function(program.startup);
-    let instructions = startup.blocks.iter().flat_map(|block| &block.instructions);
-    let declared = instructions.filter_map(|instruction| {
-        if let Action::Declare(id @ VariableId::Global(_)) = instruction.action { Some(id) } else { None }
-    });
-    let holds_address = |id: &VariableId| {
-        matches!(program.variable(startup, *id).storage,
-            Storage::Register(scalar) if scalar.size(program.data_model) == program.data_model.pointer_size())
-    };
-    declared.filter(holds_address).collect()
 }
 
 impl Executable for Machine<'_> {

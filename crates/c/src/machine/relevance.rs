@@ -30,7 +30,7 @@ struct Flow<'a> {
 }
 
 impl Relevance {
-    pub fn new(program: &Program, address_taken: &BTreeSet<FunctionId>, foreign: &[VariableId]) -> Self {
+    pub fn new(program: &Program, address_taken: &BTreeSet<FunctionId>) -> Self {
         let mut count = program.globals.len();
         let mut result_nodes = Vec::new();
         for function in &program.functions {
@@ -43,7 +43,7 @@ impl Relevance {
         (0..program.functions.len() as u32).for_each(|index| flow.add_function(FunctionId(index)));
         let Flow { sources, mut roots, .. } = flow;
         roots.extend(address_taken.iter().map(|function| (Influence::Course, relevance.result(*function))));
-        roots.extend(foreign.iter().map(|id| (Influence::Course, relevance.node(program.startup, *id))));
+
         let in_memory = |index: &usize| matches!(program.globals[*index].storage, Storage::Memory { .. });
         roots.extend((0..program.globals.len()).filter(in_memory).map(|node| (Influence::Course, node)));
         while let Some((influence, node)) = roots.pop() {
@@ -93,7 +93,7 @@ impl Flow<'_> {
             if let Some(target) = target {
                 self.sources[self.nodes.node(function, *target)].push(self.nodes.result(*callee));
             }
-        } else {
+        } else if !matches!(action, Action::Escape(_) | Action::Disclose(_)) {
             for operand in operands::of_action(action) {
                 self.add_roots(function, operand, Influence::Course);
             }

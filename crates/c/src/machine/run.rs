@@ -125,12 +125,14 @@ impl<'m> Run<'m> {
     }
 
     fn create_globals(&mut self) -> Result<(), Pause> {
-        for global in &self.program.globals {
+        for (index, global) in (0..).zip(&self.program.globals) {
             self.registers.push(match global.storage {
                 Storage::Register(Scalar::Float(float)) => Value::rounded(0.0, float),
                 Storage::Register(Scalar::Int(_) | Scalar::Pointer) => Value::Int(0),
                 Storage::Memory { size, read_only, .. } => {
-                    let block = Block { read_only, ..Block::new(Owner::Global, size, Byte::Known(0)) };
+                    let escaped = self.program.escaped.variables.contains(&(None, VariableId::Global(index)));
+                    let block =
+                        Block { read_only, escaped, ..Block::new(Owner::Global, size, Byte::Known(0)) };
                     Value::Address(self.memory.allocate(block)?, 0)
                 }
             });
@@ -139,11 +141,12 @@ impl<'m> Run<'m> {
     }
 
     fn create_locals(&mut self) -> Result<(), Pause> {
-        let Frame { function, plan, base, .. } = self.frame;
+        let Frame { id, function, plan, base, .. } = self.frame;
         self.registers.resize(base + function.locals.len(), Value::Unknown);
         for local in &plan.in_memory {
             if let Storage::Memory { size, read_only, .. } = function.locals[*local as usize].storage {
-                let block = Block { read_only, ..Block::new(self.owner(), size, Byte::Unknown) };
+                let escaped = self.program.escaped.variables.contains(&(Some(id), VariableId::Local(*local)));
+                let block = Block { read_only, escaped, ..Block::new(self.owner(), size, Byte::Unknown) };
                 self.registers[base + *local as usize] = self.allocate(block)?;
             }
         }

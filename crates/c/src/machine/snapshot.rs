@@ -58,8 +58,7 @@ pub fn take<'a>(run: &'a Run<'a>, view: View) -> Vec<u8> {
     writer.number(callers.len() as u64);
     callers.iter().for_each(|caller| writer.frame(caller, true));
     writer.frame(&run.frame, false);
-    writer.number(run.memory.escaped.len() as u64);
-    run.memory.escaped.iter().for_each(|key| writer.name(*key));
+
     let mut written = 0;
     while let Some(key) = writer.met.get(written) {
         match run.memory.block(*key) {
@@ -180,7 +179,7 @@ impl Writer<'_> {
                 self.number(if self.view.callers { depth.into() } else { 0 });
             }
         }
-        self.text.extend([u8::from(block.read_only), u8::from(block.retired)]);
+        self.text.extend([block.read_only, block.escaped, block.retired].map(u8::from));
         self.text.extend(block.integer.map_or([0, 0], |int| [int.bits, int.signed.into()]));
         self.number(block.contents.size);
         self.byte(block.contents.background);

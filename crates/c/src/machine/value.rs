@@ -43,6 +43,11 @@ impl Value {
         }
     }
 
+    /// Whether it is exactly this number.
+    pub fn is(self, number: f64) -> bool {
+        self == Self::Float(number) || self == Self::Int(number as i128)
+    }
+
     pub fn float_from_int(value: i128, float: FloatType) -> Self {
         // Going through a double would round twice.
         Self::rounded(if float == FloatType::Single { f64::from(value as f32) } else { value as f64 }, float)

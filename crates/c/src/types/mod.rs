@@ -182,13 +182,14 @@ impl Type {
         matches!(self.shape, Shape::Integer(_) | Shape::Float(_))
     }
 
-    pub fn is_function_pointer(&self) -> bool {
-        self.pointee().is_some_and(|pointee| pointee.signature().is_some())
-    }
-
     pub fn has_variable_size(&self) -> bool {
         matches!(&self.shape, Shape::Array(element, length)
             if matches!(length, Length::Variable(_)) || element.has_variable_size())
+    }
+
+    pub fn is_variably_modified(&self) -> bool {
+        self.has_variable_size()
+            || matches!(&self.shape, Shape::Pointer(inner) | Shape::Array(inner, _) if inner.is_variably_modified())
     }
 
     pub fn scalar(&self) -> Option<Scalar> {
@@ -311,24 +312,5 @@ impl Types {
                 None
             }
         }
-    }
-
-    /// Whether `test` holds of the type or of any that its members, elements and pointers lead to.
-    pub fn reaches(&self, ty: &Type, test: impl Fn(&Type) -> bool) -> bool {
-        let mut seen = rustc_hash::FxHashSet::default();
-        let mut pending = vec![ty];
-        while let Some(ty) = pending.pop() {
-            match &ty.shape {
-                _ if test(ty) => return true,
-                Shape::Pointer(inner) | Shape::Array(inner, _) => pending.push(inner),
-                Shape::Record(id) if seen.insert(*id) => {
-                    pending.extend(
-                        self.record(*id).layout.iter().flat_map(|layout| &layout.members).map(|m| &m.ty),
-                    );
-                }
-                _ => {}
-            }
-        }
-        false
     }
 }

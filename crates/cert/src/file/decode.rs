@@ -1,6 +1,6 @@
 //! From a file to the certificate that it states for a system.
 
-use haltiff_ir::{Int, System, Term};
+use haltiff_ir::{Input, Int, System, Term};
 
 use super::FileError;
 use super::document::{self, Document, Node, Table};
@@ -23,6 +23,33 @@ impl Document {
             terminates: reader.term(&self.terminates)?,
             diverges: reader.term(&self.diverges)?,
             diverging_input: self.diverging_input.as_ref().map(|values| input(values, system)).transpose()?,
+        })
+    }
+
+    /// Its claims for a system of a later lowering, with as much of its proof as can still be read.
+    pub fn salvage(&self, system: &System) -> Result<Certificate, FileError> {
+        let scope = Scope::of_system(system);
+        let reader = Reader::lenient(&scope, &self.shared);
+        let mut partition = Partition::undecided(system);
+        partition.successors = self.classes.iter().map(|class| class.successor).collect();
+        let mut places: Vec<_> = (0..system.locations.len()).map(|id| (id, system.describe(id))).collect();
+        for old in &self.locations {
+            if let Some(at) = places.iter().position(|place| place.1 == old.place) {
+                partition.trees[places.remove(at).0] = tree(&old.tree, &reader).unwrap_or(Tree::Leaf(None));
+            }
+        }
+
+        Ok(Certificate {
+            summaries: self.decode_summaries(system).unwrap_or_default(),
+            partition,
+            run: self.run.as_ref().map(run).transpose()?,
+            terminates: reader.term(&self.terminates)?,
+            diverges: reader.term(&self.diverges)?,
+            diverging_input: self
+                .diverging_input
+                .as_ref()
+                .map(|values| later_input(values, system))
+                .transpose()?,
         })
     }
 
@@ -114,6 +141,15 @@ pub(super) fn input(values: &Table, system: &System) -> Result<Vec<Int>, FileErr
         return Err(misfit());
     }
     system.inputs.iter().map(|input| number(string(values.get(&input.name).ok_or_else(misfit)?)?)).collect()
+}
+
+/// An input that only the later lowering has cannot matter to the old claims, and gets any value.
+pub(super) fn later_input(values: &Table, system: &System) -> Result<Vec<Int>, FileError> {
+    let value = |input: &Input| match values.get(&input.name) {
+        Some(value) => number(string(value)?),
+        None => Ok(input.term.range().clamp(Int::ZERO)),
+    };
+    system.inputs.iter().map(value).collect()
 }
 
 fn number(text: &str) -> Result<Int, FileError> {

@@ -8,7 +8,7 @@ use super::temporal::{self, TemporalDocument};
 use crate::{ClassId, Fate, Partition, Proof, Rejection, Verdict};
 
 pub(super) const KIND: &str = "haltiff certificate";
-pub(super) const FORMAT: u64 = 1;
+pub(super) const FORMAT: u64 = 2;
 pub(super) const PRODUCER: &str = concat!("haltiff ", env!("CARGO_PKG_VERSION"));
 
 /// Strings by name, in their order.
@@ -48,6 +48,13 @@ pub struct Provenance {
     pub include_folders: Vec<String>,
     pub definitions: Vec<String>,
     pub detail: String,
+    /// The number of the lowering. Format 1 has none, and is of the first.
+    #[serde(default = "first_lowering")]
+    pub lowering: u64,
+}
+
+fn first_lowering() -> u64 {
+    1
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -154,11 +161,14 @@ impl AnyDocument {
             _ => return invalid("this JSON is not a haltiff certificate".to_owned()),
         };
         match value["format"].as_u64() {
-            Some(FORMAT) => {
+            Some(2..=FORMAT) if value["options"].get("lowering").is_none() => {
+                invalid("the certificate is damaged: it does not say which lowering it fits".to_owned())
+            }
+            Some(1..=FORMAT) => {
                 parse(bytes).or_else(|error| invalid(format!("the certificate is damaged: {error}")))
             }
             Some(format) if format > FORMAT => invalid(format!(
-                "the certificate has format {format}, and this haltiff reads format {FORMAT}: use a newer one"
+                "the certificate has format {format}, and this haltiff reads formats up to {FORMAT}: use a newer one"
             )),
             _ => invalid("the certificate has no valid format number".to_owned()),
         }

@@ -30,6 +30,16 @@ impl<'a> Reader<'a> {
         Ok(reader)
     }
 
+    /// Leaves out the entries that cannot be read.
+    pub fn lenient(scope: &'a Scope, table: &'a Table) -> Self {
+        let mut reader = Self { scope, shared: FxHashMap::default() };
+        for (reference, text) in table {
+            let term = string(text).and_then(|text| reader.term(text));
+            reader.shared.extend(term.map(|term| (reference.as_str(), term)));
+        }
+        reader
+    }
+
     pub fn term(&self, text: &str) -> Parsed {
         let mut parser = Parser { reader: self, text, rest: text, depth: 0 };
         let term = parser.disjunction()?;

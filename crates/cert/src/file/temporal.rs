@@ -107,12 +107,8 @@ impl TemporalDocument {
         self.results.iter().map(|entry| entry.formula.clone()).collect()
     }
 
-    /// What it states for a system that observes the `conditions` of its formulas. Nothing is checked yet.
-    pub fn claims(
-        &self,
-        system: &System,
-        conditions: &[String],
-    ) -> Result<(Bisimulation, Vec<Claim>), FileError> {
+    /// Its bisimulation of a system that observes the `conditions` of its formulas. It is not checked yet.
+    pub fn bisimulation(&self, system: &System, conditions: &[String]) -> Result<Bisimulation, FileError> {
         if conditions.is_empty() || conditions != self.conditions {
             return Err(FileError::misfit("its conditions are not those of its formulas".to_owned()));
         }
@@ -120,18 +116,24 @@ impl TemporalDocument {
             return Err(FileError::Invalid("the classes are not numbered in order".to_owned()));
         }
         let scope = Scope::of_system(system);
-        let reader = Reader::new(&scope, &self.shared)?;
         let mut partition = Partition::undecided(system);
         partition.successors = self.classes.iter().map(|class| class.successor).collect();
-        decode::fill_trees(&mut partition, &self.locations, &reader)?;
+        decode::fill_trees(&mut partition, &self.locations, &Reader::new(&scope, &self.shared)?)?;
+        let labels = self.classes.iter().map(|class| class.labels.clone()).collect();
+        Ok(Bisimulation { partition, labels, strong: self.strong })
+    }
+
+    /// What it claims of each formula, for a system of its own lowering or of a `later` one.
+    pub fn claims(&self, system: &System, later: bool) -> Result<Vec<Claim>, FileError> {
+        let scope = Scope::of_system(system);
+        let reader = Reader::lenient(&scope, &self.shared);
+        let input = if later { decode::later_input } else { decode::input };
         let claim = |entry: &Entry| {
             let counterexample =
-                entry.counterexample.as_ref().map(|values| decode::input(values, system)).transpose()?;
+                entry.counterexample.as_ref().map(|values| input(values, system)).transpose()?;
             Ok(Claim { holds: reader.term(&entry.holds)?, fails: reader.term(&entry.fails)?, counterexample })
         };
-        let claims = self.results.iter().map(claim).collect::<Result<_, FileError>>()?;
-        let labels = self.classes.iter().map(|class| class.labels.clone()).collect();
-        Ok((Bisimulation { partition, labels, strong: self.strong }, claims))
+        self.results.iter().map(claim).collect()
     }
 
     /// Makes sure that the checker has reached what the file announces for the formula at `index`.

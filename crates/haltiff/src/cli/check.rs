@@ -1,4 +1,6 @@
-//! `haltiff check`: lowers the program again, and rechecks a certificate with no learner involved.
+//! `haltiff check`: lowers the program again, and rechecks a certificate.
+//!
+//! No learner is involved, unless the certificate is of an earlier lowering and no longer fits.
 
 use std::fs::File;
 use std::io::Read;
@@ -7,10 +9,11 @@ use std::sync::Arc;
 
 use haltiff::internal::{Activity, Flow, supervise};
 use haltiff_c::graph::Program;
-use haltiff_c::{Detail, Machine, Options};
+use haltiff_c::{Detail, LOWERING, Machine, Options};
 use haltiff_cert::file::{AnyDocument, FileError, TemporalDocument};
-use haltiff_cert::{Quotient, check, check_quotient};
+use haltiff_cert::{Claim, Quotient, Rejection, check, check_quotient, indeterminacy};
 use haltiff_ir::System;
+use haltiff_learn::{Problem, migrate, quotient};
 use haltiff_ltl::{Answer, Specification};
 use haltiff_report::Outcome;
 use haltiff_report::temporal::Answers;
@@ -74,10 +77,22 @@ pub fn run(arguments: &Arguments) -> Result<u8, BadInput> {
     let document = read_document(path)?;
     let (options, detail) = agreed_options(reading, &document, path)?;
     let mut run = Outcome { detail, ..Outcome::new(program.clone(), options) };
+    let is_old = document.options().lowering < LOWERING;
     match document {
         AnyDocument::Termination(document) => {
-            audit(arguments, &prepared, run, move |run, program, system, solver| {
-                let proof = check(&system, &Machine::new(program), document.certificate(&system)?, solver)?;
+            audit(arguments, &prepared, run, is_old, move |run, program, system, solver, migrates| {
+                let executable = &Machine::new(program);
+                let proof = if migrates {
+                    let coarse = &haltiff_c::lower(program, Detail::Coarse);
+                    let problem =
+                        Problem { system: coarse, finer: &|| haltiff_c::lower_finer(program), executable };
+                    let (proof, fine) = migrate(&problem, system, &document, &solver.stop)?;
+                    run.detail =
+                        fine.map_or(run.detail, |fine| if fine { Detail::Fine } else { Detail::Coarse });
+                    proof
+                } else {
+                    check(system, executable, document.certificate(system)?, solver)?
+                };
                 document.confirm(&proof)?;
                 run.proof = Some(proof);
                 Ok(())
@@ -89,22 +104,30 @@ pub fn run(arguments: &Arguments) -> Result<u8, BadInput> {
                 .map_err(|error| BadInput::in_file(path, error))?;
             run.options.observations = specification.conditions();
             let blank = Answers { run, specification, checked: None };
-            audit(arguments, &prepared, blank, move |answers, _, system, solver| {
-                answers.checked = Some(answer(&document, &answers.specification, system, solver)?);
+            audit(arguments, &prepared, blank, is_old, move |answers, _, system, solver, migrates| {
+                let specification = &answers.specification;
+                answers.checked = Some(if migrates {
+                    answer_anew(&document, specification, system, solver)?
+                } else {
+                    let bisimulation = document.bisimulation(system, &specification.conditions())?;
+                    let quotient = check_quotient(&Arc::new(system.clone()), bisimulation, solver)?;
+                    answer(&document, document.claims(system, false)?, specification, quotient, solver)?
+                });
                 Ok(())
             })
         }
     }
 }
 
+type Checked = Result<(Quotient, Vec<Answer>), FileError>;
+
 fn answer(
     document: &TemporalDocument,
+    claims: Vec<Claim>,
     specification: &Specification,
-    system: System,
+    quotient: Quotient,
     solver: &mut Solver,
-) -> Result<(Quotient, Vec<Answer>), FileError> {
-    let (bisimulation, claims) = document.claims(&system, &specification.conditions())?;
-    let quotient = check_quotient(&Arc::new(system), bisimulation, solver)?;
+) -> Checked {
     let mut answers = Vec::new();
     for (index, (formula, claim)) in specification.formulas().iter().zip(claims).enumerate() {
         let answer = Answer::check(&quotient, formula, claim, solver)?;
@@ -114,19 +137,47 @@ fn answer(
     Ok((quotient, answers))
 }
 
+/// Learns a new quotient until the old claims follow from it.
+fn answer_anew(
+    document: &TemporalDocument,
+    specification: &Specification,
+    system: &System,
+    solver: &mut Solver,
+) -> Checked {
+    if let Some(cause) = indeterminacy(system) {
+        return Err(Rejection::Indeterminate(cause).into());
+    }
+    let (shared, claims) = (Arc::new(system.clone()), document.claims(system, true)?);
+    let mut learner = quotient::Learner::new(system, document.strong, solver.stop.clone(), &|_| {});
+    loop {
+        let pause = learner.learn();
+        let quotient = check_quotient(&shared, learner.bisimulation(), solver)?;
+        match answer(document, claims.clone(), specification, quotient, solver) {
+            Err(_) if pause == quotient::Pause::Partial && !solver.stop.is_due() => {}
+            checked => return checked,
+        }
+    }
+}
+
+/// Checks the certificate against the program and its system, or migrates it if the last argument is set.
+trait Fill<R>: Fn(&mut R, &Program, &System, &mut Solver, bool) -> Result<(), FileError> {}
+
+impl<R, F: Fn(&mut R, &Program, &System, &mut Solver, bool) -> Result<(), FileError>> Fill<R> for F {}
+
 /// Runs `fill` under the watchdog, delivers the result, and returns the exit status.
 fn audit<R: Rechecked>(
     arguments: &Arguments,
     outputs: &Prepared,
     mut result: R,
-    fill: impl FnOnce(&mut R, &Program, System, &mut Solver) -> Result<(), FileError> + Send + 'static,
+    is_old: bool,
+    fill: impl Fill<R> + Send + 'static,
 ) -> Result<u8, BadInput> {
     let mut progress = Progress::new(arguments.running.verbose);
     progress.show(Activity::Note("checking the certificate".to_owned()));
     let (blank, path, mut answer) = (result.clone(), arguments.document.clone(), None);
     let halt = supervise(
         &arguments.running.limits()?,
-        move |channel| channel.send(recheck(blank, fill, &path, &channel.stop)),
+        move |channel| channel.send(recheck(blank, is_old, fill, &path, &channel.stop)),
         |message| {
             progress.show(Activity::Tick);
             answer = message;
@@ -134,8 +185,9 @@ fn audit<R: Rechecked>(
         },
     );
     drop(progress);
+    let mut migrated = false;
     if let Some(checked) = answer {
-        result = checked?;
+        (result, migrated) = checked?;
     }
     let remark = match halt {
         _ if result.is_accepted() => "accepted",
@@ -147,7 +199,8 @@ fn audit<R: Rechecked>(
     };
     let flags = provenance::flags(&result.run().options).join(" ");
     let flags = flags.split_whitespace().collect::<Vec<_>>().join(" ");
-    let status = outputs.deliver(&result, Some(&format!("Certificate {remark}, with {flags}")))?;
+    let how = if migrated { "; migrated from an earlier lowering, by proving its claims again" } else { "" };
+    let status = outputs.deliver(&result, Some(&format!("Certificate {remark}, with {flags}{how}")))?;
     Ok(if result.is_accepted() { status } else { FAILURE })
 }
 
@@ -188,23 +241,30 @@ fn agreed_options(
     }
 }
 
-/// Fills the result with the proof, or with the reason why there is none.
+/// Fills the result with the proof, or with the reason why there is none. Also tells whether it is migrated.
 fn recheck<R: Rechecked>(
     mut result: R,
-    fill: impl FnOnce(&mut R, &Program, System, &mut Solver) -> Result<(), FileError>,
+    is_old: bool,
+    fill: impl Fill<R>,
     path: &Path,
     stop: &Stop,
-) -> Result<R, BadInput> {
+) -> Result<(R, bool), BadInput> {
     let run = result.run();
     let read = Arc::new(haltiff_c::read(&run.path, &run.options)?);
     let system = haltiff_c::lower(&read.1, run.detail);
     let mut solver = Solver::new(Effort::PROOF, stop.clone());
-    match fill(&mut result, &read.1, system, &mut solver) {
+    let mut outcome = fill(&mut result, &read.1, &system, &mut solver, false);
+    let migrates = is_old && matches!(outcome, Err(FileError::Rejected(_)));
+    if migrates {
+        outcome = fill(&mut result, &read.1, &system, &mut solver, true);
+    }
+    let migrated = migrates && outcome.is_ok();
+    match outcome {
         Ok(()) => {}
         Err(FileError::Rejected(rejection)) => result.run().ending = Some(format!("rejected: {rejection}")),
         Err(FileError::Invalid(cause)) => return Err(BadInput::in_file(path, cause)),
     }
     result.run().statistics.solver_queries = solver.queries();
     result.run().read = Some(read);
-    Ok(result)
+    Ok((result, migrated))
 }

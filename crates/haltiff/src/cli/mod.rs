@@ -45,7 +45,7 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Recheck a certificate against a program, with no learner involved
+    /// Recheck a certificate against a program
     Check(check::Arguments),
     /// Check temporal formulas on a model, and say for exactly which inputs they hold
     Ltl(ltl::Arguments),

@@ -1,6 +1,6 @@
 //! The options that a certificate records.
 
-use haltiff_c::{Detail, Options};
+use haltiff_c::{Detail, LOWERING, Options};
 use haltiff_cert::file::Provenance;
 use haltiff_report::Outcome;
 
@@ -21,6 +21,7 @@ pub fn of(outcome: &Outcome) -> Provenance {
         include_folders: options.include_folders.iter().map(|folder| folder.display().to_string()).collect(),
         definitions: options.definitions.clone(),
         detail: name_of(&DETAILS, outcome.detail),
+        lowering: LOWERING,
     }
 }
 
@@ -28,6 +29,9 @@ pub fn options(provenance: &Provenance) -> Result<(Options, Detail), String> {
     fn known<T: Copy>(table: &[(&str, T)], name: &str) -> Result<T, String> {
         value_named(table, name)
             .ok_or_else(|| format!("the certificate has an unknown option value {name:?}"))
+    }
+    if provenance.lowering > LOWERING {
+        return Err("the certificate fits a later lowering of programs: use a newer haltiff".to_owned());
     }
     let options = Options {
         data_model: known(&DATA_MODELS, &provenance.data_model)?,

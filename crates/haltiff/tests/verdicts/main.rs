@@ -3,6 +3,7 @@
 mod condition;
 mod random_loops;
 mod table;
+mod two_files;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

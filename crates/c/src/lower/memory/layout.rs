@@ -133,7 +133,7 @@ impl Layout {
                     accesses.extend(scalar.map(|scalar| access(address, scalar, true)));
                 }
                 Action::Store { address, scalar, .. } => accesses.push(access(address, *scalar, false)),
-                Action::Copy { to, from, size } => {
+                Action::Copy { to, from, size, .. } => {
                     copies.extend(byte_count(size).map(|size| Copied {
                         to: targets(to),
                         from: targets(from),
@@ -153,7 +153,11 @@ impl Layout {
                 // These read no scalar from memory, and end no block's life.
                 Action::Assign { .. } | Action::Declare(_) | Action::Draw { .. } | Action::Havoc { .. } => {}
                 Action::Fill { .. } | Action::Allocate { .. } | Action::BlockSize { .. } => {}
-                Action::Call { .. } | Action::External { .. } | Action::Lean(_) => {}
+                Action::Escape(_)
+                | Action::Disclose(_)
+                | Action::Scramble { .. }
+                | Action::Outside { .. } => {}
+                Action::Call { .. } | Action::Lean(_) => {}
             }
         }
         for (object, offsets) in

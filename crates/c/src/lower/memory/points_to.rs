@@ -3,7 +3,7 @@
 
 use haltiff_ir::Int;
 
-use super::objects::{ELSEWHERE, NULL, ObjectId, Objects, Origin};
+use super::objects::{ELSEWHERE, NULL, ObjectId, Objects};
 use super::offsets::Offsets;
 use crate::graph::{Action, Expr, Instruction, Operator, Scalar, Storage, VariableId};
 use crate::lower::flat::{Exit, Flat, FrameId, STARTUP, SlotId, Step};
@@ -39,6 +39,8 @@ pub struct PointsTo<'f> {
     contents: Vec<Vec<Content>>,
     /// Whether a pointer that is not modelled may point into the object.
     pub escaped: Vec<bool>,
+    /// Whether a pointer that is not modelled escapes in its turn.
+    pub hands_back: bool,
     /// Whether memory that has escaped may hold an integer that has overflowed.
     overflow_escaped: bool,
     changed: bool,
@@ -91,6 +93,7 @@ impl<'f> PointsTo<'f> {
             contents: vec![Vec::new(); objects.all.len()],
             escaped: (0..objects.all.len()).map(|object| object == ELSEWHERE).collect(),
             objects,
+            hands_back: false,
             overflow_escaped: false,
             changed: true,
         };
@@ -122,22 +125,6 @@ impl<'f> PointsTo<'f> {
         self.contents.iter().flatten().flat_map(|content| &content.fact.targets).map(|target| target.0)
     }
 
-    /// Whether a chain of stored pointers leads from the targets to a function.
-    pub fn reaches_function(&self, targets: &Targets) -> bool {
-        let mut seen = rustc_hash::FxHashSet::default();
-        let mut pending: Vec<ObjectId> = targets.iter().map(|target| target.0).collect();
-        while let Some(object) = pending.pop() {
-            if matches!(self.objects.all[object].origin, Origin::Function(_)) {
-                return true;
-            }
-            if seen.insert(object) {
-                let stored = self.contents[object].iter().flat_map(|content| &content.fact.targets);
-                pending.extend(stored.map(|target| target.0));
-            }
-        }
-        false
-    }
-
     fn visit(&mut self, node: usize) {
         let flat = self.flat;
         let node = &flat.nodes[node];
@@ -145,7 +132,7 @@ impl<'f> PointsTo<'f> {
             match step {
                 Step::Do(instruction) => self.execute(node.frame, instruction),
                 Step::Bind(slot, value) => self.bind(*slot, node.frame, *value),
-                Step::Surplus(value) => self.hand_out(node.frame, value),
+
                 Step::Begin | Step::Leave => {}
             }
         }
@@ -178,13 +165,13 @@ impl<'f> PointsTo<'f> {
         match &instruction.action {
             Action::Declare(variable) if frame == STARTUP => match self.objects.of_variable(slot(variable)) {
                 Some(object) => self.store(&Fact::pointer(object).targets, &Content::bytes(None, false)),
-                None => {
-                    // The file that defines the variable can read what this one puts into it.
-                    self.hand_out(frame, &Expr::Read(*variable));
-                    self.bind(slot(variable), frame, None);
-                }
+                None => self.bind(slot(variable), frame, None),
             },
-            Action::Declare(_) | Action::Retire(_) | Action::Lean(_) | Action::Call { .. } => {}
+            Action::Declare(_)
+            | Action::Retire(_)
+            | Action::Lean(_)
+            | Action::Call { .. }
+            | Action::Outside { .. } => {}
             Action::Assign { target, value } => self.bind(slot(target), frame, Some(value)),
             Action::Draw { target, .. } | Action::Havoc { target } => self.bind(slot(target), frame, None),
             Action::Load { target, address } => {
@@ -199,17 +186,20 @@ impl<'f> PointsTo<'f> {
                 let (width, is_pointer) = (flat.width(*scalar), *scalar == Scalar::Pointer);
                 self.store(&address.targets, &Content { offsets: Offsets::ZERO, width, is_pointer, fact });
             }
-            Action::Copy { to, from, size } => {
-                self.value(frame, size);
-                let (to, from) = (self.value(frame, to), self.value(frame, from));
+            Action::Copy { to, from, size, into_new_block } => {
+                let [to, from, _] = [to, from, size].map(|operand| self.value(frame, operand));
                 self.copy(&to.targets, &from.targets, byte_count(size));
+                if !into_new_block {
+                    self.cut(&to.targets, size);
+                }
             }
             Action::Fill { to, byte, size } => {
                 let [to, ..] = [to, byte, size].map(|operand| self.value(frame, operand));
-                // Zeros make a null pointer or an invalid one, and every load allows for both.
+                // Zeros make a null pointer, and every load allows for that.
                 if literal(byte) != Some(&Int::ZERO) {
                     self.store(&to.targets, &Content::bytes(byte_count(size), false));
                 }
+                self.cut(&to.targets, size);
             }
             Action::Allocate { target, size, .. } => {
                 self.value(frame, size);
@@ -224,9 +214,17 @@ impl<'f> PointsTo<'f> {
                 let wraps = flat.program.integers.wraps(word(flat.program.data_model, false));
                 self.assign(slot(target), Fact::integer(!wraps));
             }
-            Action::External { target, writes, .. } => {
-                writes.iter().for_each(|pointer| self.hand_out(frame, pointer));
-                target.iter().for_each(|target| self.bind(slot(target), frame, None));
+            Action::Escape(value) => self.hand_out(frame, value),
+            Action::Disclose(address) => {
+                let targets = self.value(frame, address).targets;
+                let contents: Vec<_> =
+                    targets.iter().flat_map(|target| self.contents[target.0].clone()).collect();
+                contents.iter().for_each(|content| self.escape(&content.fact));
+            }
+            Action::Scramble { to, size } => {
+                let to = self.value(frame, to);
+                size.iter().for_each(|size| drop(self.value(frame, size)));
+                self.store(&to.targets, &Content::bytes(size.as_ref().and_then(byte_count), false));
             }
         }
     }
@@ -263,6 +261,7 @@ impl<'f> PointsTo<'f> {
 
     fn escape(&mut self, fact: &Fact) {
         self.changed |= fact.overflowed && !std::mem::replace(&mut self.overflow_escaped, true);
+        self.hands_back |= fact.may_point_to(ELSEWHERE);
         for &(object, _) in &fact.targets {
             self.changed |= object != NULL && !std::mem::replace(&mut self.escaped[object], true);
         }
@@ -298,10 +297,21 @@ impl<'f> PointsTo<'f> {
                 };
                 Fact::integer(!integers.wraps(*int) && (inherited || can_overflow))
             }
-            Expr::FloatArithmetic(_, _, a, b) | Expr::Compare(_, _, a, b) | Expr::Distance(a, b) => {
+            Expr::FloatArithmetic(_, _, a, b) | Expr::Compare(_, _, a, b) => {
                 operand(a);
                 operand(b);
-                Fact::integer(matches!(expr, Expr::Distance(..)) && !integers.wraps(word(model, true)))
+                Fact::default()
+            }
+            Expr::Distance(a, b) => {
+                // The distance from anywhere but its own object gives an address away.
+                let (a, b) = (operand(a), operand(b));
+                for (own, other) in [(&a, &b), (&b, &a)] {
+                    let is_foreign = other.may_point_to(ELSEWHERE);
+                    exposed.extend(own.targets.iter().filter(|target| {
+                        target.0 != ELSEWHERE && (is_foreign || !other.may_point_to(target.0))
+                    }));
+                }
+                Fact::integer(!integers.wraps(word(model, true)))
             }
             Expr::Convert { from, to, value } => {
                 let fact = operand(value);
@@ -343,13 +353,18 @@ impl<'f> PointsTo<'f> {
             foreign |= self.escaped[object];
             overflowed |= self.escaped[object] && self.overflow_escaped;
             let met = |content: &&Content| offsets.overlaps(Some(width), content.offsets, content.width);
+            // A pointer that is put together from parts may be any address near those that they came from.
+            let is_part =
+                |content: &Content| content.width != width || !offsets.aligns_with(content.offsets, width);
+            let in_parts = self.contents[object].iter().filter(met).any(is_part);
             for content in self.contents[object].iter().filter(met) {
-                foreign |= !content.is_pointer;
+                foreign |= !content.is_pointer || in_parts;
                 overflowed |= content.fact.overflowed;
                 if is_pointer {
                     fact.absorb(&content.fact);
-                } else {
-                    exposed.extend(&content.fact.targets);
+                }
+                if !is_pointer || in_parts {
+                    exposed.extend(content.fact.targets.iter().filter(|target| target.0 != ELSEWHERE));
                 }
             }
         }
@@ -384,6 +399,13 @@ impl<'f> PointsTo<'f> {
         }
     }
 
+    /// Marks both ends of a write of bytes with a content of no width, which only a value that is cut there meets.
+    fn cut(&mut self, targets: &Targets, size: &Expr) {
+        for offsets in [Offsets::ZERO, sizes(size)] {
+            self.store(targets, &Content { offsets, ..Content::bytes(Some(0), false) });
+        }
+    }
+
     fn copy(&mut self, to: &Targets, from: &Targets, size: Option<i64>) {
         for &(object, start) in from {
             if self.escaped[object] {
@@ -395,6 +417,20 @@ impl<'f> PointsTo<'f> {
                 }
             }
         }
+    }
+}
+
+/// The values that a count of bytes may have.
+fn sizes(count: &Expr) -> Offsets {
+    match (byte_count(count), count) {
+        (Some(bytes), _) => Offsets::only(bytes),
+        (None, Expr::Convert { from: Scalar::Int(_), value, .. }) => sizes(value),
+        (None, Expr::Arithmetic(Operator::Multiply, _, a, b)) => {
+            // Only a power of two is still a factor after the product has wrapped.
+            let factor = [a, b].into_iter().find_map(|factor| byte_count(factor));
+            factor.map_or(Offsets::ANY, |factor| Offsets::new(0, 1 << factor.trailing_zeros().min(4)))
+        }
+        (None, _) => Offsets::ANY,
     }
 }
 

@@ -75,7 +75,7 @@ impl Translator<'_> {
         while let Expr::Offset { base: inner, .. } = base {
             base = inner;
         }
-        Place { pointer: self.pointer(address), targets, is_named: matches!(base, Expr::Address(_)) }
+        Place { pointer: self.accessed(address), targets, is_named: matches!(base, Expr::Address(_)) }
     }
 
     pub fn load(&mut self, target: SlotId, address: &Expr) {
@@ -104,10 +104,20 @@ impl Translator<'_> {
         self.assign(updates);
     }
 
-    /// What a function without a body does to memory.
-    pub fn forget_escaped(&mut self) {
+    pub fn scramble(&mut self, to: &Expr, size: Option<&Expr>) {
+        let place = self.place(to);
+        let bytes = match size {
+            Some(size) => self.integer(size),
+            None => self.flow.havoc(self.sizes()),
+        };
+        let byte = self.flow.havoc(Range::ALL);
+        self.write(&place, bytes, &Written::Bytes(byte));
+    }
+
+    /// What code outside the file does to memory.
+    pub fn forget_outside(&mut self, writes_escaped: bool) {
         let mut variables = self.remembered_values(ELSEWHERE);
-        for &object in &self.layout.escaped {
+        for &object in self.layout.escaped.iter().filter(|_| writes_escaped) {
             (0..self.layout.shapes[object].cells.len())
                 .for_each(|index| variables.extend(self.cell(object, index)));
         }

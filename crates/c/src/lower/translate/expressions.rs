@@ -1,13 +1,14 @@
 //! Expressions as terms.
 
-use haltiff_ir::{Int, Range, Term};
+use haltiff_ir::{Assumption, Int, Range, Term};
 
 use super::Translator;
-use super::storage::{Pointer, Value};
+use super::storage::{PAGE, Pointer, Value};
 use crate::Integers;
 use crate::graph::{Comparison, Expr, IntType, Operator, Scalar};
+use crate::lower::flow::Statement;
 use crate::lower::memory::{ELSEWHERE, Targets};
-use crate::lower::syntax::word;
+use crate::lower::syntax::{literal, word};
 
 pub fn wrapped(value: Term, int: IntType) -> Term {
     value.wrapped(&int.min(), int.bits.into())
@@ -31,11 +32,16 @@ impl Translator<'_> {
             Expr::Convert { from, to, value } => self.convert(*from, *to, value),
             Expr::Offset { base, index, stride } => {
                 let base = self.pointer(base);
-                Pointer { offset: base.offset + self.integer(index).scaled(*stride), ..base }.value()
+                let moved = self.moved(base, index, *stride);
+                if !is_member(index, *stride) {
+                    self.lean_on_address(!moved.is_near());
+                }
+                moved.value()
             }
             Expr::Distance(to, from) => {
                 let (to, from) = (self.pointer(to), self.pointer(from));
                 let (program, unrelated) = (self.flat.program, self.flow.havoc(Range::ALL));
+                self.lean_on_address(!to.block.equals(from.block) & (to.is_null() | from.is_null()));
                 let bytes = Term::ite(to.block.equals(from.block), to.offset - from.offset, unrelated);
                 let int = word(program.data_model, true);
                 vec![if program.integers.wraps(int) { wrapped(bytes, int) } else { bytes }]
@@ -46,6 +52,27 @@ impl Translator<'_> {
                     (self.value_if(condition, then), self.value_if(!condition, otherwise));
                 then.into_iter().zip(otherwise).map(|(a, b)| Term::ite(condition, a, b)).collect()
             }
+        }
+    }
+
+    /// An address that is accessed at once. That is invalid outside its object, unless null is moved to another.
+    pub fn accessed(&mut self, address: &Expr) -> Pointer {
+        let Expr::Offset { base, index, stride } = address else { return self.pointer(address) };
+        let base = self.accessed(base);
+        let moved = self.moved(base, index, *stride);
+        if self.storage.has_escapes && literal(index).is_none() {
+            self.lean_on_address(base.is_null() & !moved.is_near());
+        }
+        moved
+    }
+
+    fn moved(&mut self, base: Pointer, index: &Expr, stride: i64) -> Pointer {
+        Pointer { offset: base.offset + self.integer(index).scaled(stride), ..base }
+    }
+
+    fn lean_on_address(&mut self, condition: Term) {
+        if !condition.is_false() {
+            self.statements.push(Statement::Hazard { assumption: Assumption::PointerArithmetic, condition });
         }
     }
 
@@ -159,23 +186,36 @@ impl Translator<'_> {
     }
 
     /// Whether pointers with different block numbers are equal. They may be if one has left its block,
-    /// or if both point into literals, which may share their bytes.
+    /// if both point into literals, which may share their bytes, or if one is a foreign address.
     fn may_coincide(&mut self, (a, left): (Pointer, &Expr), (b, right): (Pointer, &Expr)) -> Term {
         let objects = &self.facts.objects;
         let targets = [left, right].map(|side| self.facts.of(self.frame, side).targets);
         let is_code_or_null = |targets: &Targets| {
             !targets.is_empty() && targets.iter().all(|target| !objects.has_bytes(target.0))
         };
+        let is_address = |pointer: Pointer, targets: &Targets| {
+            Term::bool(targets.iter().any(|target| target.0 == ELSEWHERE))
+                & pointer.block.is_zero()
+                & !pointer.is_null()
+        };
+        let foreign =
+            (is_address(a, &targets[0]) & !b.is_null()) | (is_address(b, &targets[1]) & !a.is_null());
         if targets.iter().any(is_code_or_null) {
-            return Term::bool(false);
+            return foreign & self.flow.perhaps();
         }
         let may_be_constant = |targets: &Targets| {
             targets.iter().any(|target| target.0 == ELSEWHERE || objects.all[target.0].read_only)
         };
         let inside = a.has_room(Term::int(1)) & b.has_room(Term::int(1));
         let apart = inside & Term::bool(!targets.iter().all(may_be_constant));
-        Term::all([!a.block.is_zero(), !b.block.is_zero(), !apart, self.flow.perhaps()])
+        (foreign | Term::all([!a.block.is_zero(), !b.block.is_zero(), !apart])) & self.flow.perhaps()
     }
+}
+
+/// Whether it is the offset of a member, as the frontend writes one.
+fn is_member(index: &Expr, stride: i64) -> bool {
+    stride == 1
+        && matches!(index, Expr::Int(bytes, IntType { bits: 64, signed: true }) if Range::between(0, PAGE).contains(bytes))
 }
 
 fn compare(comparison: Comparison, a: Term, b: Term) -> Term {

@@ -91,8 +91,8 @@ impl<'p> Translator<'p> {
     fn node(&mut self, id: NodeId) {
         let node = &self.flat.nodes[id];
         (self.node, self.frame) = (id, node.frame);
-        let interrupted = node.steps.iter().find_map(|step| self.step(step));
-        self.flow.nodes[id].exit = interrupted.unwrap_or_else(|| self.exit(&node.exit));
+        node.steps.iter().for_each(|step| self.step(step));
+        self.flow.nodes[id].exit = self.exit(&node.exit);
         self.flow.nodes[id].statements = std::mem::take(&mut self.statements);
     }
 
@@ -101,6 +101,7 @@ impl<'p> Translator<'p> {
         let observed = if head.kind == LoopKind::Label { &[] } else { head.observations.as_slice() };
         let labels: Vec<Term> = observed.iter().map(|condition| self.condition(condition)).collect();
         self.overflows.clear();
+        self.statements.clear();
         if labels.is_empty() && !self.flat.repeated[node] {
             return;
         }
@@ -111,31 +112,15 @@ impl<'p> Translator<'p> {
         self.flow.nodes[node].landmark = Some(Box::new(landmark));
     }
 
-    /// Returns an exit if nothing is known about what follows the step.
-    fn step(&mut self, step: &'p Step<'p>) -> Option<Exit> {
+    fn step(&mut self, step: &'p Step<'p>) {
         match step {
-            Step::Do(instruction) => {
-                if let Action::External { name, writes, .. } = &instruction.action
-                    && writes
-                        .iter()
-                        .any(|kept| self.facts.reaches_function(&self.facts.of(self.frame, kept).targets))
-                {
-                    let construct = format!("a function handed to {name}, which has no body");
-                    return Some(Exit::Jump(self.flow.unmodelled(
-                        self.node,
-                        construct,
-                        instruction.position,
-                    )));
-                }
-                self.execute(instruction);
-            }
+            Step::Do(instruction) => self.execute(instruction),
             Step::Bind(slot, value) => self.bind(*slot, *value),
-            Step::Surplus(_) => {}
+
             Step::Begin => self.begin_frame(),
             Step::Leave => self.leave_frame(),
         }
         self.overflows.clear();
-        None
     }
 
     fn execute(&mut self, instruction: &'p Instruction) {
@@ -151,7 +136,7 @@ impl<'p> Translator<'p> {
             Action::Store { address, value, scalar } => {
                 self.store(address, value, *scalar, instruction.point)
             }
-            Action::Copy { to, from, size } => {
+            Action::Copy { to, from, size, .. } => {
                 let (to, from, size) = (self.place(to), self.place(from), self.integer(size));
                 self.check(&from, size, false);
                 self.check(&to, size, true);
@@ -173,11 +158,9 @@ impl<'p> Translator<'p> {
                     if place.may_be_foreign() { self.flow.havoc(self.sizes()) } else { place.pointer.size };
                 self.set(slot(target), vec![size]);
             }
-            Action::External { target, name, .. } => {
-                self.statements.push(Statement::lean(Assumption::External(name.clone())));
-                self.forget_escaped();
-                target.iter().for_each(|target| self.bind(slot(target), None));
-            }
+            Action::Escape(_) | Action::Disclose(_) => {}
+            Action::Scramble { to, size } => self.scramble(to, size.as_ref()),
+            Action::Outside { writes_escaped } => self.forget_outside(*writes_escaped),
             Action::Lean(assumption) => self.statements.push(Statement::lean(assumption.clone())),
             Action::Call { .. } => unreachable!("a call ends a node of the flat graph"),
         }
@@ -214,7 +197,15 @@ impl<'p> Translator<'p> {
         let exit = match exit {
             flat::Exit::Jump(next) => Exit::Jump(*next),
             flat::Exit::Branch { condition, then, otherwise } => {
-                Exit::branch(self.condition(condition), *then, *otherwise)
+                let condition = self.condition(condition);
+                // The way that is not taken shows that what decided against it matters.
+                let leans = !Term::any(self.overflows.iter().copied()).is_false()
+                    || self.statements.iter().any(|statement| matches!(statement, Statement::Hazard { .. }));
+                if leans {
+                    Exit::Branch { condition, then: *then, otherwise: *otherwise }
+                } else {
+                    Exit::branch(condition, *then, *otherwise)
+                }
             }
             flat::Exit::Dispatch { pointer, arms } => self.dispatch(pointer, arms),
             flat::Exit::Call { routine, arguments, target, next } => {

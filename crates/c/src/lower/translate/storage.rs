@@ -12,6 +12,9 @@ use crate::lower::flow::Purpose;
 use crate::lower::memory::{ELSEWHERE, NULL, ObjectId, Offsets, Origin, PointsTo};
 use crate::lower::syntax::{scalar_of, word};
 
+/// No object lies this near to either end of the addresses.
+pub const PAGE: i32 = 4096;
+
 /// The integers that stand for a scalar: one for an integer, three for a pointer, none for a float.
 pub type Value = Vec<Term>;
 
@@ -35,7 +38,7 @@ pub struct Storage {
     pub owned: Vec<Vec<ObjectId>>,
     pub ghosts: GhostVariables,
     /// Whether a pointer of unknown origin may point into one of the program's objects.
-    has_escapes: bool,
+    pub has_escapes: bool,
 }
 
 /// What the variables of one scalar have in common.
@@ -89,6 +92,12 @@ impl Pointer {
     /// For an object that exists once.
     pub fn is_in(self, object: ObjectId) -> Term {
         self.block.equals(Term::int(object))
+    }
+
+    /// Whether it is so near to its block that its address has not wrapped around.
+    pub fn is_near(self) -> Term {
+        let lowest = Term::ite(self.block.is_zero(), Term::int(0), Term::int(-PAGE));
+        self.offset.at_least(lowest) & self.offset.below(self.size.plus(PAGE))
     }
 
     /// Whether so many bytes from here lie in the block.
