@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::check::{Observation, check, entry};
 use crate::error::{Fault, Obstacle, Outcome};
 use crate::graph::Program;
-use crate::source::{Compiler, Spliced, Token, align, align_condition, needs_preprocessor};
+use crate::source::{Compiler, Spliced, Token, align, align_condition};
 use crate::tree::{RoutineId, Unit};
 use crate::{Error, Options, Source, build, syntax};
 
@@ -26,7 +26,7 @@ pub fn read(path: &Path, options: &Options) -> Result<(Source, Program), Error> 
     let text = Spliced::new(&source.text);
     let original = text.tokens();
     let compiler = Compiler::new(&source, &original, options);
-    let output = needs_preprocessor(&original, options).then(|| compiler.preprocess()).transpose();
+    let output = compiler.needs_preprocessor().then(|| compiler.preprocess()).transpose();
     let output = output.map_err(|fault| source.error(fault))?;
     let expanded = output.as_ref().map(|output| align(output.program.tokens(), &original));
     let conditions = match &output {

@@ -285,7 +285,7 @@ impl Expr {
     /// The type of what a place holds. As in gcc, a bit-field counts with its own width.
     pub fn value_type(&self) -> Type {
         match (&self.kind, self.ty.integer()) {
-            (Kind::Member { bits: Some(bits), .. }, Some(integer)) => integer.narrowed(bits.width).into(),
+            (Kind::Member { bits: Some(bits), .. }, Some(integer)) => Type::bit_field(integer, bits.width),
             _ => self.ty.unqualified(),
         }
     }

@@ -1,4 +1,4 @@
-//! Calls, implicit declarations, and the built-in functions that a compiler resolves by itself.
+//! Calls and implicit declarations.
 
 use std::rc::Rc;
 
@@ -6,28 +6,25 @@ use haltiff_ir::Position;
 use lang_c::ast::{CallExpression, Expression};
 use lang_c::span::Node;
 
-use super::expression::sequence;
 use super::{Checker, Symbol};
 use crate::error::{Outcome, invalid, unsupported};
-use crate::graph::FloatType;
 use crate::library;
 use crate::syntax::display_name;
 use crate::tree::{Expr, Kind};
-use crate::types::{Rank, Shape, Signature, Type};
+use crate::types::Signature;
 
 impl Checker<'_> {
     pub(super) fn call(&mut self, call: &Node<CallExpression>) -> Outcome<Expr> {
         let CallExpression { callee, arguments } = &call.node;
         let at = self.at(callee);
+        if let Expression::Identifier(name) = &callee.node
+            && let Some(value) = self.builtin(&name.node.name, arguments, at)?
+        {
+            return Ok(value);
+        }
         let callee = match &callee.node {
             Expression::Identifier(name) if self.symbols.get(&name.node.name).is_none() => {
-                let name = &name.node.name;
-                if let Some(builtin) = name.strip_prefix("__builtin_")
-                    && let Some(value) = self.builtin(builtin, arguments, at)?
-                {
-                    return Ok(value);
-                }
-                self.declare_implicitly(name, at)?
+                self.declare_implicitly(&name.node.name, at)?
             }
             _ => self.expression(callee)?,
         };
@@ -80,34 +77,5 @@ impl Checker<'_> {
         };
         self.symbols.bind(name, Symbol::Routine(id));
         Ok(self.routine(id, at))
-    }
-
-    fn builtin(&mut self, name: &str, arguments: &[Node<Expression>], at: Position) -> Outcome<Option<Expr>> {
-        let float = |value, float| Expr::new(Kind::Float(value), Shape::Float(float).into(), at);
-        Ok(Some(match (name, arguments) {
-            ("expect" | "expect_with_probability", [value, hints @ ..]) => {
-                let mut list = hints.iter().map(|hint| self.value(hint)).collect::<Outcome<Vec<_>>>()?;
-                let value = self.value(value)?;
-                let value = self.convert(value, &self.unit.types.integer(Rank::Long, true).into())?;
-                list.retain(|hint| hint.acts);
-                if list.is_empty() { value } else { sequence(list.into_iter().chain([value]).collect(), at) }
-            }
-            // The answer of a compiler that does not optimise.
-            ("constant_p", [value]) => {
-                let value = self.value(value)?;
-                let is_constant =
-                    matches!(value.kind, Kind::Int(_) | Kind::Float(_)) || self.unit.is_literal(&value);
-                Expr::int(u8::from(is_constant), Type::int(), at)
-            }
-            ("choose_expr", [condition, then, otherwise]) => {
-                let chosen = if self.typed_constant(condition)?.0.is_zero() { otherwise } else { then };
-                self.expression(chosen)?
-            }
-            ("inf" | "huge_val", []) => float(f64::INFINITY, FloatType::Double),
-            ("inff" | "huge_valf", []) => float(f64::INFINITY, FloatType::Single),
-            ("nan", [_]) => float(f64::NAN, FloatType::Double),
-            ("nanf", [_]) => float(f64::NAN, FloatType::Single),
-            _ => return Ok(None),
-        }))
     }
 }

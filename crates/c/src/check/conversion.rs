@@ -1,6 +1,6 @@
 //! Conversions, implicit and explicit. As in gcc 12, pointers and integers mix with no more than a warning.
 
-use haltiff_ir::{Int, Position};
+use haltiff_ir::Position;
 
 use super::{Checker, fold};
 use crate::error::{Outcome, invalid};
@@ -76,16 +76,16 @@ impl Checker<'_> {
 
     /// The type that two operands of arithmetic, a comparison or `?:` are brought to.
     pub(super) fn common_type(&self, a: &Expr, b: &Expr, at: Position) -> Outcome<Type> {
-        let is_null = |value: &Expr| value.constant().is_some_and(Int::is_zero);
         let size = |float| Scalar::Float(float).size(self.unit.types.model);
         Ok(match (&a.ty.shape, &b.ty.shape) {
             (Shape::Integer(x), Shape::Integer(y)) => x.common(*y).into(),
-            (Shape::Float(x), Shape::Float(y)) if size(*x) < size(*y) => b.ty.clone(),
-            (Shape::Float(_), Shape::Float(_) | Shape::Integer(_))
-            | (Shape::Pointer(_), Shape::Integer(_)) => a.ty.clone(),
+            (Shape::Float(x), Shape::Float(y)) => {
+                if (size(*x), a.ty.quirk.is_some()) < (size(*y), b.ty.quirk.is_some()) { b } else { a }
+                    .ty
+                    .clone()
+            }
+            (Shape::Float(_) | Shape::Pointer(_), Shape::Integer(_)) => a.ty.clone(),
             (Shape::Integer(_), Shape::Float(_) | Shape::Pointer(_)) => b.ty.clone(),
-            (Shape::Pointer(_), Shape::Pointer(y)) if y.is_void() && is_null(b) => a.ty.clone(),
-            (Shape::Pointer(x), Shape::Pointer(_)) if x.is_void() && is_null(a) => b.ty.clone(),
             (Shape::Pointer(x), Shape::Pointer(y)) => {
                 let pointee = if x.matches(y) { Type::clone(x) } else { Type::void() };
                 pointee.qualified(x.constant || y.constant, x.volatile || y.volatile).pointer()

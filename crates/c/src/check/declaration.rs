@@ -83,13 +83,14 @@ impl Checker<'_> {
         }
         self.evaluate_lengths();
         let is_function = declared.ty.signature().is_some();
+        let aligned = declared.attributes.packing.aligned;
         match specifiers.storage {
             storage if initializer.is_some() && (is_function || storage == StorageClass::Typedef) => {
                 invalid(at, format!("`{}` is no variable, and cannot be initialised", display_name(&name)))
             }
             StorageClass::Typedef => {
-                let alignment = declared.attributes.packing.aligned.map(|aligned| aligned as u32);
-                declared.ty.alignment = alignment.or(declared.ty.alignment);
+                declared.ty.alignment = aligned.map(|aligned| aligned as u32).or(declared.ty.alignment);
+                self.has_aligned_typedef |= aligned.is_some();
                 if matches!(self.symbols.get_here(&name), Some(Symbol::Typedef(_))) {
                     self.symbols.bind(&name, Symbol::Typedef(declared.ty));
                     return Ok(());
@@ -109,7 +110,14 @@ impl Checker<'_> {
             }
             _ if declared.ty.has_variable_size() => self.variable_length_array(&name, declared, initializer),
             _ => self.automatic(&name, declared, initializer),
+        }?;
+        if let (Some(aligned), Some(Symbol::Object(id) | Symbol::Allocated(id, _))) =
+            (aligned, self.symbols.get(&name))
+        {
+            let known = self.alignments.entry(*id).or_default();
+            *known = aligned.max(*known);
         }
+        Ok(())
     }
 
     pub(super) fn evaluate_lengths(&mut self) {
@@ -245,7 +253,9 @@ impl Checker<'_> {
             return unsupported(declared.at, "`__auto_type` on a static variable");
         }
         let value = self.value(value)?;
-        let object = self.new_local(Some(name), value.ty.clone(), declared.at);
+        self.require_own_type(&value)?;
+        let ty = value.ty.clone().qualified(declared.ty.constant, declared.ty.volatile);
+        let object = self.new_local(Some(name), ty, declared.at);
         self.bind_new(name, Symbol::Object(object), declared.at)?;
         self.define(object, Some(vec![Part { offset: 0, bits: None, value }]), &declared)
     }
@@ -264,6 +274,7 @@ impl Checker<'_> {
             let (callee, argument) =
                 (self.routine(routine, declared.at), self.address(argument, declared.at)?);
             let call = self.apply(callee, vec![argument], declared.at)?;
+            self.context.has_cleanup = true;
             self.context.statements.push(Statement::Cleanup(object, call));
         }
         Ok(())

@@ -1,5 +1,6 @@
 //! Declarators: pointers, arrays and parameter lists around a name.
 
+use std::mem::{replace, take};
 use std::rc::Rc;
 
 use haltiff_ir::Position;
@@ -14,7 +15,7 @@ use super::specifier::Specifiers;
 use super::{Checker, Symbol};
 use crate::error::{Outcome, invalid};
 use crate::tree::{Duration, Expr, Kind, ObjectId};
-use crate::types::{Length, Shape, Signature, Type};
+use crate::types::{Length, Quirk, Shape, Signature, Type};
 
 pub struct Declared {
     pub name: Option<String>,
@@ -83,9 +84,9 @@ impl Checker<'_> {
                 (None, false)
             }
             DerivedDeclarator::Function(function) => {
-                let outer = std::mem::take(&mut self.lengths);
+                let outer = take(&mut self.lengths);
                 let list = self.scoped(|checker| checker.parameters(&function.node));
-                let (lengths, list) = (std::mem::replace(&mut self.lengths, outer), list?);
+                let (lengths, list) = (replace(&mut self.lengths, outer), list?);
                 let types = list.iter().map(|(_, id)| self.unit.object(*id).ty.unqualified()).collect();
                 declared.parameters = Parameters::Typed(list, lengths);
                 let types = Some(types).filter(|_| !function.node.parameters.is_empty());
@@ -107,10 +108,18 @@ impl Checker<'_> {
         for qualifier in qualifiers {
             match &qualifier.node {
                 PointerQualifier::TypeQualifier(Node { node, .. }) => {
-                    ty = ty.qualified(*node == TypeQualifier::Const, *node == TypeQualifier::Volatile);
+                    ty = match node {
+                        TypeQualifier::Const => ty.qualified(true, false),
+                        TypeQualifier::Volatile => ty.qualified(false, true),
+                        _ => ty.with_quirk(Quirk::Qualifier),
+                    };
                 }
                 PointerQualifier::Extension(extensions) => {
-                    self.attributes(extensions, &mut declared.attributes)?
+                    // Here an alignment is the pointer type's, and `packed` means nothing.
+                    let outer = take(&mut declared.attributes.packing);
+                    self.attributes(extensions, &mut declared.attributes)?;
+                    let aligned = replace(&mut declared.attributes.packing, outer).aligned;
+                    ty.alignment = aligned.map(|aligned| aligned as u32).or(ty.alignment);
                 }
             }
         }
@@ -119,6 +128,7 @@ impl Checker<'_> {
 
     fn array_type(&mut self, element: Type, size: &ArraySize, at: Position) -> Outcome<Type> {
         self.require_complete(&element, at)?;
+        let before = self.inconstants;
         let length = match size {
             ArraySize::Unknown => Length::Unknown,
             // Only a prototype has `[*]`, and never asks for its value.
@@ -129,7 +139,9 @@ impl Checker<'_> {
             }
         };
         let (constant, volatile) = (element.constant, element.volatile);
-        let ty = Type { constant, volatile, ..element.array(length) };
+        let is_folded = matches!(length, Length::Fixed(_)) && self.inconstants > before;
+        let quirk = (is_folded && !self.symbols.at_file_scope()).then_some(Quirk::Length);
+        let ty = Type { constant, volatile, quirk, ..element.array(length) };
         self.require_addressable(&ty, at)?;
         Ok(ty)
     }

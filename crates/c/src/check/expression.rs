@@ -3,22 +3,35 @@
 use std::mem::{replace, take};
 
 use haltiff_ir::{Int, Position};
-use lang_c::ast::{
-    ConditionalExpression, Expression, GenericAssociation, GenericSelection, MemberOperator, OffsetMember,
-    OffsetOfExpression, TypeName,
-};
+use lang_c::ast::{ConditionalExpression, Expression, MemberOperator, TypeName};
 use lang_c::span::Node;
 
 use super::{Checker, Symbol, fold};
 use crate::error::{Outcome, invalid, unsupported};
-use crate::graph::Operator;
 use crate::syntax::{OMITTED_OPERAND, display_name};
 use crate::tree::{Duration, Expr, Kind};
-use crate::types::{Integer, Length, Shape, Type};
+use crate::types::Type;
 
 impl Checker<'_> {
     /// The expression as it stands, which may designate an object or a function.
     pub(super) fn expression(&mut self, written: &Node<Expression>) -> Outcome<Expr> {
+        let before = self.inconstants;
+        let result = self.form(written)?;
+        let is_integer = result.constant().is_some() && result.ty.integer().is_some();
+        match &written.node {
+            Expression::Cast(cast)
+                if is_integer && matches!(cast.node.expression.node, Expression::Constant(_)) =>
+            {
+                self.inconstants = before
+            }
+            // These only pass on the operand that they choose.
+            Expression::GenericSelection(_) | Expression::Call(_) if self.inconstants > before => {}
+            _ => self.inconstants += usize::from(!is_integer),
+        }
+        Ok(result)
+    }
+
+    fn form(&mut self, written: &Node<Expression>) -> Outcome<Expr> {
         let at = self.at(written);
         match &written.node {
             Expression::Identifier(name) => self.identifier(&name.node.name, self.at(name)),
@@ -26,6 +39,9 @@ impl Checker<'_> {
                 [token] => self.constant(token),
                 _ => invalid(at, "syntax error: this is no constant"),
             },
+            Expression::StringLiteral(string) if self.depends_on_build(string) => {
+                self.unknown_string(string, at)
+            }
             Expression::StringLiteral(string) => {
                 let (unit, units) = self.string_units(string)?;
                 Ok(self.string(unit, &units, at))
@@ -40,9 +56,9 @@ impl Checker<'_> {
             }
             Expression::Call(call) => self.call(call),
             Expression::CompoundLiteral(literal) => self.compound_literal(&literal.node, at),
-            Expression::SizeOfTy(operand) => self.size_of_type(&operand.node.0, at),
-            Expression::SizeOfVal(operand) => self.size_of_value(&operand.node.0, at),
-            Expression::AlignOf(operand) => self.align_of(&operand.node.0, written),
+            Expression::SizeOfTy(operand) => self.measure_type(operand, at),
+            Expression::SizeOfVal(operand) => self.measure_value(operand, at),
+            Expression::AlignOf(_) => invalid(at, "syntax error: unexpected `_Alignof`"),
             Expression::UnaryOperator(unary) => self.unary(&unary.node, at),
             Expression::Cast(cast) => self.with_type(&cast.node.type_name, |checker, ty| {
                 let value = checker.value(&cast.node.expression)?;
@@ -116,15 +132,14 @@ impl Checker<'_> {
                 invalid(at, format!("`{}` is a type, not a value", display_name(name)))
             }
             None if matches!(name, "__func__" | "__FUNCTION__" | "__PRETTY_FUNCTION__") => {
-                let units: Vec<u32> = self.context.name.bytes().map(u32::from).collect();
-                Ok(self.string(Integer::CHAR, &units, at))
+                Ok(self.function_name(name, at))
             }
             None => invalid(at, format!("`{}` is not declared", display_name(name))),
         }
     }
 
     /// Evaluates the lengths of the variable-length arrays in a type name before the expression that uses it.
-    fn with_type(
+    pub(super) fn with_type(
         &mut self,
         name: &Node<TypeName>,
         build: impl FnOnce(&mut Self, Type) -> Outcome<Expr>,
@@ -140,116 +155,29 @@ impl Checker<'_> {
         Ok(sequence(list, self.at(name)))
     }
 
-    pub(super) fn size_of(&mut self, ty: &Type, at: Position) -> Outcome<Expr> {
-        self.require_modelled(ty, at)?;
-        let word = self.unit.types.word(false);
-        let (element, length) = match &ty.shape {
-            Shape::Void | Shape::Function(_) => return Ok(Expr::int(1, word, at)),
-            Shape::Array(element, Length::Fixed(length)) => (element, Expr::int(*length, word, at)),
-            Shape::Array(element, Length::Variable(hidden)) => {
-                let hidden = self.object(*hidden, at);
-                (element, self.read(hidden)?)
-            }
-            _ => {
-                self.require_complete(ty, at)?;
-                return Ok(Expr::int(self.unit.types.size(ty).unwrap_or(0), word, at));
-            }
-        };
-        let element = self.size_of(element, at)?;
-        Ok(self.arithmetic(Operator::Multiply, length, element, at))
-    }
-
-    fn size_of_type(&mut self, name: &Node<TypeName>, at: Position) -> Outcome<Expr> {
-        let size = self.with_type(name, |checker, ty| checker.size_of(&ty, at))?;
-        // Lengths that the size does not depend on are not evaluated.
-        Ok(size
-            .operands()
-            .last()
-            .filter(|last| size.acts && last.constant().is_some())
-            .cloned()
-            .unwrap_or(size))
-    }
-
-    fn size_of_value(&mut self, written: &Node<Expression>, at: Position) -> Outcome<Expr> {
-        let operand = self.expression(written)?;
-        if matches!(operand.kind, Kind::Member { bits: Some(_), .. }) {
-            return invalid(at, "a bit-field has no size in bytes");
-        }
-        let size = self.size_of(&operand.ty, at)?;
-        let is_evaluated = operand.ty.has_variable_size() && operand.acts;
-        Ok(if is_evaluated { sequence(vec![self.read(operand)?, size], at) } else { size })
-    }
-
-    fn align_of(&mut self, name: &Node<TypeName>, whole: &Node<Expression>) -> Outcome<Expr> {
-        let (outer, at) = (take(&mut self.lengths), self.at(whole));
-        let ty = self.named_type(name);
-        self.lengths = outer;
-        let mut ty = &ty?;
-        self.require_modelled(ty, at)?;
-        while let (Shape::Array(element, _), None) = (&ty.shape, ty.alignment) {
-            ty = element;
-        }
-        // The GNU spelling gives the alignment outside records, which differs for 8 bytes in ILP32.
-        let types = &self.unit.types;
-        let is_gnu = self.syntax.tokens(whole.span).iter().any(|token| token.text.starts_with("__alignof"));
-        let prefers_eight =
-            is_gnu && ty.alignment.is_none() && ty.is_arithmetic() && types.size(ty) == Some(8);
-        Ok(Expr::int(if prefers_eight { 8 } else { types.alignment(ty) }, types.word(false), at))
-    }
-
-    fn offset_of(&mut self, offset: &OffsetOfExpression, at: Position) -> Outcome<Expr> {
-        let null = Expr::int(0, self.named_type(&offset.type_name)?.pointer(), at);
-        let record = self.dereference(null, at)?;
-        let mut place = self.member(record, &offset.designator.node.base)?;
-        for step in &offset.designator.node.members {
-            place = match &step.node {
-                OffsetMember::Member(name) => self.member(place, name)?,
-                OffsetMember::IndirectMember(_) => return unsupported(at, "`->` in `offsetof`"),
-                OffsetMember::Index(index) => {
-                    let (array, index) = (self.read(place)?, self.value(index)?);
-                    self.index(array, index, at)?
-                }
-            };
-        }
-        let address = self.address(place, at)?;
-        self.convert(address, &self.unit.types.word(false).into())
-    }
-
-    fn generic(&mut self, selection: &GenericSelection, at: Position) -> Outcome<Expr> {
-        let control = self.value(&selection.expression)?.ty;
-        let (mut matching, mut default) = (Vec::new(), None);
-        for association in &selection.associations {
-            match &association.node {
-                GenericAssociation::Default(value) => default = Some(value),
-                GenericAssociation::Type(typed) => {
-                    let ty = self.named_type(&typed.node.type_name)?;
-                    if ty.matches(&control) && !ty.constant && !ty.volatile {
-                        matching.push(&typed.node.expression);
-                    }
-                }
-            }
-        }
-        match (&matching[..], default) {
-            (&[value], _) | ([], Some(value)) => self.expression(value),
-            _ => invalid(at, format!("`_Generic` has no single choice for `{}`", self.type_name(&control))),
-        }
-    }
-
     fn conditional(&mut self, written: &ConditionalExpression) -> Outcome<Expr> {
         let first = self.value(&written.condition)?;
         let at = first.at;
+        let before = self.inconstants;
         let (condition, then) = match &written.then_expression.node {
             Expression::Identifier(name) if name.node.name == OMITTED_OPERAND => self.twice(first)?,
             _ => (first, self.value(&written.then_expression)?),
         };
+        let between = self.inconstants;
         let (condition, otherwise) = (self.truth(condition)?, self.value(&written.else_expression)?);
-        let ty = self.common_type(&then, &otherwise, at)?;
+        let ty = if is_null_constant(&otherwise, self.inconstants - between, &then)? {
+            then.ty.clone()
+        } else if is_null_constant(&then, between - before, &otherwise)? {
+            otherwise.ty.clone()
+        } else {
+            self.common_type(&then, &otherwise, at)?
+        };
         let (then, otherwise) = (self.convert(then, &ty)?, self.convert(otherwise, &ty)?);
         Ok(fold::conditional(condition, then, otherwise))
     }
 
     /// An expression that computes a value, and one that gives it again.
-    fn twice(&mut self, value: Expr) -> Outcome<(Expr, Expr)> {
+    pub(super) fn twice(&mut self, value: Expr) -> Outcome<(Expr, Expr)> {
         if value.constant().is_some() {
             return Ok((value.clone(), value));
         }
@@ -257,6 +185,24 @@ impl Checker<'_> {
         let hidden = self.new_object(None, ty.clone(), Duration::Automatic, at);
         let place = self.object(hidden, at);
         Ok((Expr::new(Kind::Assign(Box::new([place.clone(), value])), ty, at), self.read(place)?))
+    }
+}
+
+/// Whether the value is `(void *)0` with an integer constant expression for the 0, and so takes the `other` type.
+fn is_null_constant(value: &Expr, inconstants: usize, other: &Expr) -> Outcome<bool> {
+    fn reads(value: &Expr) -> bool {
+        matches!(value.kind, Kind::Read(_) | Kind::Update { .. }) || value.operands().any(reads)
+    }
+    let is_plain_void = |ty: &Type| ty.is_void() && !ty.constant && !ty.volatile;
+    if !value.ty.pointee().is_some_and(is_plain_void) || other.ty.pointee().is_none_or(is_plain_void) {
+        return Ok(false);
+    }
+    match &value.kind {
+        Kind::Convert(inner) if matches!(inner.kind, Kind::Arithmetic(..)) && !reads(inner) => {
+            unsupported(value.at, "a pointer that gcc may fold into a null pointer constant")
+        }
+        // The cast itself counts as one.
+        _ => Ok(value.constant().is_some_and(Int::is_zero) && inconstants <= 1),
     }
 }
 

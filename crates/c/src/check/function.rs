@@ -6,10 +6,11 @@ use haltiff_ir::{Int, Position};
 use lang_c::ast::{self, FunctionDefinition, Identifier};
 use lang_c::span::Node;
 
+use super::computed_goto::Target;
 use super::declarator::{Declared, Parameters};
 use super::{Checker, Symbol};
 use crate::error::{Outcome, invalid, unsupported};
-use crate::syntax::display_name;
+use crate::syntax::{SHADOW, display_name};
 use crate::tree::{Body, Case, Duration, Expr, Label, LabelId, ObjectId, Scope, ScopeId, Statement};
 use crate::types::Type;
 
@@ -27,6 +28,9 @@ pub struct Context {
     pub constant: bool,
     /// Inside the initializer of a static object.
     pub static_initializer: bool,
+    pub has_cleanup: bool,
+    pub targets: Vec<Target>,
+    pub own_names: BTreeMap<String, Expr>,
     labels: BTreeMap<String, NamedLabel>,
 }
 
@@ -103,8 +107,10 @@ impl Checker<'_> {
         if let Some(obstacle) = self.syntax.unparsed(definition.statement.span) {
             self.context.statements.push(Statement::Evaluate(Expr::unmodelled(obstacle.clone())));
         }
+        self.find_targets(definition.statement.span);
         if let ast::Statement::Compound(items) = &definition.statement.node {
-            self.block_items(items)?;
+            let is_shadow = |item: &&Node<_>| self.syntax.first_word(item.span) == SHADOW;
+            self.block_items(&items[items.iter().take_while(is_shadow).count()..])?;
         }
         if let Some((name, label)) = self.context.labels.iter().find(|(_, label)| !label.placed) {
             return invalid(label.at, format!("there is no label `{}`", display_name(name)));
@@ -115,6 +121,7 @@ impl Checker<'_> {
         self.context
             .statements
             .push(Statement::Return(returns_status.then(|| Expr::int(0, Type::int(), end)), end));
+        self.require_distinct_targets();
         Ok(parameters)
     }
 
@@ -179,18 +186,18 @@ impl Checker<'_> {
         self.context.statements.push(Statement::Join(label));
     }
 
-    pub(super) fn named_label(&mut self, name: &Node<Identifier>) -> LabelId {
-        if let Some(label) = self.context.labels.get(&name.node.name) {
+    pub(super) fn named_label(&mut self, name: &str, at: Position) -> LabelId {
+        if let Some(label) = self.context.labels.get(name) {
             return label.id;
         }
         let (id, next_object) = (self.new_label(), self.label_here().next_object);
-        let label = NamedLabel { id, placed: false, at: self.at(name), next_object };
-        self.context.labels.insert(name.node.name.clone(), label);
+        let label = NamedLabel { id, placed: false, at, next_object };
+        self.context.labels.insert(name.to_owned(), label);
         id
     }
 
     pub(super) fn place_named_label(&mut self, name: &Node<Identifier>) -> Outcome<LabelId> {
-        let id = self.named_label(name);
+        let id = self.named_label(&name.node.name, self.at(name));
         self.unit.labels[id.0] = self.label_here();
         let Some(label) = self.context.labels.get_mut(&name.node.name).filter(|label| !label.placed) else {
             return invalid(

@@ -7,10 +7,10 @@ use lang_c::span::Node;
 use super::Checker;
 use crate::error::{Outcome, invalid, unsupported};
 use crate::graph::FloatType;
-use crate::source::{Token, TokenKind};
+use crate::source::{Token, TokenKind, UNKNOWN_TEXT};
 use crate::syntax::literal::{self, Encoding, Number};
-use crate::tree::{Duration, Expr, Kind, Part};
-use crate::types::{Integer, Length, Rank, Shape, Type};
+use crate::tree::{Duration, Expr, Kind, ObjectId, Part};
+use crate::types::{Integer, Length, Quirk, Rank, Shape, Type};
 use crate::{DataModel, Integers};
 
 impl Checker<'_> {
@@ -69,7 +69,43 @@ impl Checker<'_> {
         }
     }
 
+    pub(super) fn depends_on_build(&self, string: &Node<StringLiteral>) -> bool {
+        self.syntax.tokens(string.span).iter().any(|token| token.text.contains(UNKNOWN_TEXT))
+    }
+
+    /// A string of which neither the characters nor the length are known.
+    pub(super) fn unknown_string(&mut self, string: &Node<StringLiteral>, at: Position) -> Outcome<Expr> {
+        let (encoding, _) = literal::text(self.syntax.tokens(string.span), self.syntax.latin1)?;
+        let word = Type::from(self.unit.types.word(false));
+        let length = self.approximated_constant(word, at);
+        let ty =
+            Type::from(self.code_unit(encoding)).array(Length::Variable(length)).with_quirk(Quirk::Length);
+        self.dereference(Expr::new(Kind::Havoc, ty.pointer(), at), at)
+    }
+
+    pub(super) fn approximated_constant(&mut self, ty: Type, at: Position) -> ObjectId {
+        let id = self.new_object(None, ty.clone().qualified(true, false), Duration::Static, at);
+        let value = Expr::new(Kind::Havoc, ty, at);
+        self.unit.objects[id.0].initializer = Some(vec![Part { offset: 0, bits: None, value }]);
+        id
+    }
+
+    /// `__func__` and its other spellings, each of which is one `const` array in a function.
+    pub(super) fn function_name(&mut self, spelling: &str, at: Position) -> Expr {
+        let units: Vec<u32> = self.context.name.bytes().map(u32::from).collect();
+        let name = self.context.own_names.get(spelling).cloned();
+        let name = name.unwrap_or_else(|| self.string(Integer::CHAR, &units, at));
+        self.context.own_names.insert(spelling.to_owned(), name.clone());
+        Expr { ty: name.ty.clone().qualified(true, false), at, ..name }
+    }
+
     pub(super) fn string_units(&self, string: &Node<StringLiteral>) -> Outcome<(Integer, Vec<u32>)> {
+        if self.depends_on_build(string) {
+            return unsupported(
+                self.at(string),
+                "an array that holds the file's name or the time of the build",
+            );
+        }
         let (encoding, units) = literal::text(self.syntax.tokens(string.span), self.syntax.latin1)?;
         Ok((self.code_unit(encoding), units))
     }

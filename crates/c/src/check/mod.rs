@@ -1,7 +1,9 @@
 //! Resolves names and checks types, turning the parser's tree into a [`Unit`].
 
 mod attribute;
+mod builtin;
 mod call;
+mod computed_goto;
 mod conversion;
 mod declaration;
 mod declarator;
@@ -15,6 +17,7 @@ mod names;
 mod observation;
 mod operator;
 mod place;
+mod query;
 mod specifier;
 mod statement;
 mod tag;
@@ -83,6 +86,11 @@ struct Checker<'a> {
     enumerations: u32,
     /// Assignments to the hidden lengths of the variable-length arrays in the type at hand.
     lengths: Vec<Expr>,
+    /// Counts the operands that an integer constant expression must not have, even if they are folded away.
+    inconstants: usize,
+    /// What `aligned` and `_Alignas` ask of variables.
+    alignments: FxHashMap<ObjectId, u64>,
+    has_aligned_typedef: bool,
     context: Context,
 }
 
@@ -102,6 +110,9 @@ impl<'a> Checker<'a> {
             link_names: Vec::new(),
             enumerations: 0,
             lengths: Vec::new(),
+            inconstants: 0,
+            alignments: FxHashMap::default(),
+            has_aligned_typedef: false,
             context: Context::default(),
         }
     }

@@ -6,7 +6,7 @@ use lang_c::ast::{BinaryOperator, BinaryOperatorExpression, UnaryOperator, Unary
 use super::conversion::is_truth;
 use super::{Checker, fold};
 use crate::Integers;
-use crate::error::{Outcome, invalid};
+use crate::error::{Outcome, invalid, unsupported};
 use crate::graph::{Comparison, FloatOperator, FloatType, Operator};
 use crate::tree::{Expr, Kind};
 use crate::types::{Shape, Type};
@@ -173,6 +173,10 @@ impl Checker<'_> {
         let ty = self.common_type(&a, &b, at)?;
         if ty.scalar().is_none() {
             return self.mismatch(&a, &b, at);
+        }
+        if self.label_object(&a).is_some_and(|object| self.label_object(&b) == Some(object)) {
+            // gcc folds this as if labels always differed.
+            return unsupported(at, "a comparison of two labels at one place");
         }
         let [a, b] = [a, b].map(|operand| fold::convert(operand, ty.clone(), self.integers));
         Ok(fold::compare(comparison, a, b, at))

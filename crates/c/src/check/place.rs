@@ -112,7 +112,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn member(&mut self, record: Expr, name: &Node<Identifier>) -> Outcome<Expr> {
-        let (_, Member { name: found, ty, offset, bits }) = self.find_member(&record.ty, name)?;
+        let (_, Member { name: found, ty, offset, bits, .. }) = self.find_member(&record.ty, name)?;
         let (ty, at) = (ty.qualified(record.ty.constant, record.ty.volatile), record.at);
 
         let member = Expr::new(Kind::Member { record: Box::new(record), offset, bits }, ty, at);

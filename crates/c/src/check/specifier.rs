@@ -14,7 +14,7 @@ use crate::error::{Outcome, invalid};
 use crate::graph::FloatType;
 use crate::syntax::{AUTO_TYPE, INT128, display_name};
 use crate::tree::{Expr, Kind};
-use crate::types::{Integer, Rank, Shape, Type};
+use crate::types::{COMPLEX, Integer, Quirk, Rank, Shape, Type};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum StorageClass {
@@ -85,6 +85,7 @@ impl Checker<'_> {
     {
         let (mut words, mut attributes) = (Words::default(), Attributes::default());
         let (mut storage, mut constant, mut volatile) = (StorageClass::Unspecified, false, false);
+        let mut restricted = false;
         let mut list = list.iter().map(Into::into).peekable();
         while let Some(specifier) = list.next() {
             match specifier {
@@ -101,6 +102,7 @@ impl Checker<'_> {
                 Specifier::Qualifier(qualifier) => {
                     constant |= *qualifier == TypeQualifier::Const;
                     volatile |= *qualifier == TypeQualifier::Volatile;
+                    restricted |= *qualifier == TypeQualifier::Restrict;
                     words.atomic |= *qualifier == TypeQualifier::Atomic;
                 }
                 Specifier::Extension(extensions) => self.attributes(extensions, &mut attributes)?,
@@ -121,6 +123,9 @@ impl Checker<'_> {
         }
         let (inferred, atomic) = (words.inferred, words.atomic);
         let mut ty = self.combine(words, at)?.qualified(constant, volatile);
+        if atomic || restricted {
+            ty = ty.with_quirk(Quirk::Qualifier);
+        }
         if atomic && let Some(size @ (2 | 4 | 8 | 16)) = self.unit.types.size(&ty) {
             ty.alignment = Some(size.max(self.unit.types.alignment(&ty)) as u32);
         }
@@ -129,7 +134,9 @@ impl Checker<'_> {
 
     pub(super) fn named_type(&mut self, name: &Node<TypeName>) -> Outcome<Type> {
         let specifiers = self.specifiers(&name.node.specifiers, self.at(name))?;
-        Ok(self.declarator(&specifiers, name.node.declarator.as_ref(), self.at(name))?.ty)
+        let declared = self.declarator(&specifiers, name.node.declarator.as_ref(), self.at(name))?;
+        let aligned = declared.attributes.packing.aligned.map(|aligned| aligned as u32);
+        Ok(Type { alignment: aligned.or(declared.ty.alignment), ..declared.ty })
     }
 
     fn alignment_specifier(&mut self, alignment: &Node<AlignmentSpecifier>) -> Outcome<u64> {
@@ -163,7 +170,7 @@ impl Checker<'_> {
                 format: TS18661FloatFormat::DecimalExtended,
                 width: AUTO_TYPE,
             }) => words.inferred = true,
-            TypeSpecifier::TS18661Float(float) => words.bases.push(self.extended_type(float).into()),
+            TypeSpecifier::TS18661Float(float) => words.bases.push(self.extended_type(float)),
             TypeSpecifier::Atomic(name) => {
                 words.atomic = true;
                 words.bases.push(self.named_type(name)?);
@@ -184,16 +191,17 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn extended_type(&self, float: &TS18661FloatType) -> Shape {
+    fn extended_type(&self, float: &TS18661FloatType) -> Type {
         use TS18661FloatFormat::{BinaryExtended, BinaryInterchange, DecimalExtended};
-        match (&float.format, float.width) {
-            (DecimalExtended, INT128) => Shape::Integer(self.unit.types.integer(Rank::Int128, true)),
+        let shape = match (&float.format, float.width) {
+            (DecimalExtended, INT128) => return self.unit.types.integer(Rank::Int128, true).into(),
             (BinaryInterchange, 32) => Shape::Float(FloatType::Single),
             (BinaryInterchange, 64) | (BinaryExtended, 32) => Shape::Float(FloatType::Double),
             (BinaryExtended, 64) => Shape::Float(self.unit.types.long_double()),
             (BinaryInterchange, 128) => Shape::Float(FloatType::Other(16)),
             _ => Shape::Opaque("a decimal or half-precision float"),
-        }
+        };
+        Type::from(shape).with_quirk(Quirk::Interchange)
     }
 
     fn type_of(&mut self, operand: &TypeOf) -> Outcome<Type> {
@@ -206,8 +214,11 @@ impl Checker<'_> {
         {
             return Ok(ty.clone());
         }
-        let operand = self.expression(expression)?;
-        if operand.acts && operand.ty.is_variably_modified() {
+
+        let operand = self.unevaluated(|checker| checker.expression(expression))?;
+        self.require_own_type(&operand)?;
+        if operand.acts && self.unit.types.reaches(&operand.ty, Type::is_variable_for_gcc) {
+
             let construct = "`typeof` of a variable-length array with side effects".to_owned();
             self.lengths.push(Expr::new(Kind::Unmodelled(construct), Type::void(), operand.at));
         }
@@ -218,7 +229,7 @@ impl Checker<'_> {
         let base = words.bases.pop().unwrap_or_else(Type::int);
         let rank = match (&base.shape, words.shorts, words.longs, words.signed) {
             _ if !words.bases.is_empty() => return invalid(at, "a declaration has two types"),
-            _ if words.complex => return Ok(Shape::Opaque("a complex number").into()),
+            _ if words.complex => return Ok(Shape::Opaque(COMPLEX).into()),
             (_, 0, 0, None) => return Ok(base),
             (Shape::Float(FloatType::Double), 0, 1, None) => {
                 return Ok(Shape::Float(self.unit.types.long_double()).into());

@@ -12,6 +12,7 @@ use super::function::Switch;
 use super::{Checker, Symbol};
 use crate::error::{Outcome, invalid};
 use crate::graph::LoopKind;
+use crate::syntax::COMPUTED_GOTO;
 use crate::tree::{Case, Expr, Head, Kind, LabelId, Statement};
 use crate::types::Type;
 
@@ -21,22 +22,22 @@ type Clause<'a> = Option<&'a Node<Expression>>;
 impl Checker<'_> {
     pub(super) fn block_items(&mut self, items: &[Node<BlockItem>]) -> Outcome<()> {
         items.iter().try_for_each(|item| match &item.node {
-            BlockItem::Declaration(declaration) => self.declaring(|checker| checker.declaration(declaration)),
-            BlockItem::StaticAssert(assertion) => self.declaring(|checker| checker.static_assert(assertion)),
+            BlockItem::Declaration(declaration) => self.excusing(|checker| checker.declaration(declaration)),
+            BlockItem::StaticAssert(assertion) => self.excusing(|checker| checker.static_assert(assertion)),
             BlockItem::Statement(statement) => self.statement(statement),
         })
     }
 
-    /// A declaration that is valid but not modelled is an obstacle where it stands.
-    fn declaring(&mut self, declare: impl FnOnce(&mut Self) -> Outcome<()>) -> Outcome<()> {
-        if let Err(fault) = declare(self) {
+    /// What is valid but not modelled is an obstacle where it stands.
+    fn excusing(&mut self, check: impl FnOnce(&mut Self) -> Outcome<()>) -> Outcome<()> {
+        if let Err(fault) = check(self) {
             let obstacle = self.excuse(Err(fault))?;
             self.push(Statement::Evaluate(obstacle));
         }
         Ok(())
     }
 
-    fn push(&mut self, statement: Statement) {
+    pub(super) fn push(&mut self, statement: Statement) {
         self.context.statements.push(statement);
     }
 
@@ -61,7 +62,7 @@ impl Checker<'_> {
                 self.block(statement, |checker| checker.for_loop(statement, &repeat.node))
             }
             ast::Statement::Goto(name) => {
-                let label = self.named_label(name);
+                let label = self.named_label(&name.node.name, self.at(name));
                 self.jump(Some(label), at, "")
             }
             ast::Statement::Continue => {
@@ -69,6 +70,11 @@ impl Checker<'_> {
             }
             ast::Statement::Break => {
                 self.jump(self.context.break_to, at, "`break` is outside a loop or switch")
+            }
+            ast::Statement::Return(Some(address))
+                if self.syntax.first_word(statement.span) == COMPUTED_GOTO =>
+            {
+                self.excusing(|checker| checker.computed_goto(address, at))
             }
             ast::Statement::Return(value) => self.return_statement(value.as_deref(), at),
             ast::Statement::Asm(assembly) => {
@@ -148,10 +154,10 @@ impl Checker<'_> {
             ForInitializer::Empty => {}
             ForInitializer::Expression(expression) => self.evaluate(Some(expression))?,
             ForInitializer::Declaration(declaration) => {
-                self.declaring(|checker| checker.declaration(declaration))?
+                self.excusing(|checker| checker.declaration(declaration))?
             }
             ForInitializer::StaticAssert(assertion) => {
-                self.declaring(|checker| checker.static_assert(assertion))?
+                self.excusing(|checker| checker.static_assert(assertion))?
             }
         }
         self.test_first(whole, repeat.condition.as_deref(), repeat.step.as_deref(), &repeat.statement)

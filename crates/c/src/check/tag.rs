@@ -9,7 +9,9 @@ use lang_c::span::Node;
 use super::attribute::Attributes;
 use super::specifier::Specifier;
 use super::{Checker, Symbol};
-use crate::error::{Outcome, invalid};
+use crate::Integers;
+use crate::error::{Outcome, invalid, unsupported};
+use crate::graph::IntType;
 use crate::syntax::display_name;
 use crate::types::{Field, Integer, Length, Rank, Shape, Type, Variety};
 
@@ -72,6 +74,11 @@ impl Checker<'_> {
             fields.push(Field { name: None, ty: specifiers.ty.clone(), width: None, packing });
         }
         for member in &field.node.declarators {
+            // The parser drops these.
+            let mut behind_width = self.syntax.tokens(member.span).iter();
+            if member.node.declarator.is_none() && behind_width.any(|token| token.text == "__attribute__") {
+                return unsupported(self.at(member), "an attribute on a bit-field without a name");
+            }
             let declared = self.declarator(&specifiers, member.node.declarator.as_ref(), self.at(member))?;
             let (name, ty, at) = (declared.name, declared.ty, declared.at);
             if !matches!(ty.shape, Shape::Array(_, Length::Unknown)) {
@@ -97,26 +104,36 @@ impl Checker<'_> {
             };
         }
         let mut constants: Vec<(&str, Int)> = Vec::new();
+        let mut next = (Int::ZERO, Integer::INT);
         for enumerator in &enumeration.node.enumerators {
             let name = &enumerator.node.identifier.node.name;
-            let (value, ty) = match (&enumerator.node.expression, constants.last()) {
-                (Some(value), _) => self.typed_constant(value)?,
-                (None, last) => {
-                    let value = last.map_or(Int::ZERO, |(_, last)| last + Int::ONE);
-                    (value, self.unit.types.integer(Rank::LongLong, true).into())
+            let (value, integer) = match &enumerator.node.expression {
+                Some(written) => {
+                    let (value, ty) = self.typed_constant(written)?;
+                    let int = ty
+                        .integer()
+                        .filter(|_| !IntType::INT.holds(&value))
+                        .map_or(IntType::INT, |own| own.int);
+                    let mut standard = self.unit.types.integers(Rank::Int, int.signed);
+                    (value, standard.find(|integer| integer.int.bits >= int.bits).unwrap_or(Integer::INT))
+                }
+                None if next.1.int.holds(&next.0) || self.integers == Integers::Unbounded => next,
+                None => {
+                    return invalid(self.at(enumerator), "this enumerator overflows the type of the last");
                 }
             };
+            next = (&value + Int::ONE, if IntType::INT.holds(&value) { Integer::INT } else { integer });
             if self.symbols.get_here(name).is_some() {
                 return invalid(self.at(enumerator), format!("`{}` is declared twice", display_name(name)));
             }
-            self.bind_constant(name, &value, ty);
+            self.bind_constant(name, &value, integer.into());
             constants.push((name, value));
         }
         let signed = constants.iter().any(|(_, value)| *value < Int::ZERO);
         let mut candidates =
             self.unit.types.integers(if own.packing.packed { Rank::Char } else { Rank::Int }, signed);
         let holds_all = |integer: &Integer| constants.iter().all(|(_, value)| integer.int.holds(value));
-        let Some(integer) = candidates.find(holds_all) else {
+        let Some(integer) = candidates.find(holds_all).filter(|integer| integer.rank != Rank::Int128) else {
             return invalid(at, "no integer type holds the values of this enumeration");
         };
         drop(candidates);
@@ -124,7 +141,7 @@ impl Checker<'_> {
         let ty = self
             .attributed(Integer { variety: Variety::Enumeration(self.enumerations), ..integer }.into(), own);
         for (name, value) in &constants {
-            self.bind_constant(name, value, integer.into());
+            self.bind_constant(name, value, ty.clone());
         }
         if let Some(tag) = tag {
             self.tags.bind(tag, ty.clone());

@@ -19,17 +19,12 @@ const LIMITED_COMPILER: &str = r#"{ ulimit -t 30; ulimit -v 4194304; } 2>/dev/nu
 const NOT_FOUND: i32 = 127;
 /// The observed conditions are preprocessed after the file, each behind this word.
 const CONDITION_MARK: &str = "__haltiff_condition__";
-
-pub fn needs_preprocessor(tokens: &[Token<'_>], options: &Options) -> bool {
-    let needs = |token: &Token| match token.kind {
-        TokenKind::Directive => {
-            !sets_line(token) && token.arguments().first().is_some_and(|name| name.text != "pragma")
-        }
-        TokenKind::Word => may_be_predefined(token.text),
-        _ => false,
-    };
-    !options.definitions.is_empty() || tokens.iter().any(needs)
-}
+/// Marks the strings of the macros that depend on how and when the file is compiled.
+pub const UNKNOWN_TEXT: &str = "<unknown to haltiff>";
+const BUILD_MACROS: [&str; 6] =
+    ["__FILE__", "__BASE_FILE__", "__FILE_NAME__", "__DATE__", "__TIME__", "__TIMESTAMP__"];
+/// The predefined macros whose names C leaves to programs.
+const PLAIN_MACROS: [&str; 3] = ["linux", "unix", "i386"];
 
 fn sets_line(token: &Token<'_>) -> bool {
     token.kind == TokenKind::Directive
@@ -42,6 +37,7 @@ fn may_be_predefined(word: &str) -> bool {
     let capitals = !name.contains(|c: char| c.is_ascii_lowercase());
     // Preprocessed headers are full of modes such as `__SI__`.
     begins(&["x86_64", "amd64", "i386", "linux", "unix", "gnu_linux"])
+        || matches!(name, "has_attribute" | "has_c_attribute" | "has_cpp_attribute" | "has_builtin")
         || (capitals && begins(&["ATOMIC_", "GCC_", "GNUC", "INT", "UINT"]))
         || (capitals && name.len() > "SI__".len() && name.ends_with("__") && !name.ends_with("FUNCTION__"))
 }
@@ -69,6 +65,23 @@ enum Run {
 impl<'a> Compiler<'a> {
     pub fn new(source: &'a Source, tokens: &'a [Token<'a>], options: &'a Options) -> Self {
         Self { source, tokens, options, accepts: OnceCell::new() }
+    }
+
+    pub fn needs_preprocessor(&self) -> bool {
+        let needs = |token: &Token| match token.kind {
+            TokenKind::Directive => {
+                !sets_line(token) && token.arguments().first().is_some_and(|name| name.text != "pragma")
+            }
+            TokenKind::Word if PLAIN_MACROS.contains(&token.text) => !self.is_preprocessed(),
+            TokenKind::Word => may_be_predefined(token.text),
+            _ => false,
+        };
+        !self.options.definitions.is_empty() || self.tokens.iter().any(needs)
+    }
+
+    /// In such a file gcc expands nothing, so `unix` is a name like any other.
+    fn is_preprocessed(&self) -> bool {
+        self.source.path.extension().is_some_and(|extension| extension == "i")
     }
 
     pub fn preprocess(&self) -> Outcome<Preprocessed> {
@@ -117,6 +130,10 @@ impl<'a> Compiler<'a> {
         };
         for folder in &self.options.include_folders {
             command.arg("-I").arg(path::absolute(folder)?);
+        }
+        command.args(BUILD_MACROS.map(|name| format!("-D{name}=\"{UNKNOWN_TEXT}\"")));
+        if self.is_preprocessed() {
+            command.args(PLAIN_MACROS.map(|name| format!("-U{name}")));
         }
         command.args(self.options.definitions.iter().map(|definition| format!("-D{definition}")));
         // For standard input, `#include "..."` starts from the working folder.

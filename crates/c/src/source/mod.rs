@@ -13,7 +13,7 @@ use crate::Error;
 use crate::error::Fault;
 
 pub(crate) use align::{align, align_condition};
-pub(crate) use compiler::{Compiler, needs_preprocessor};
+pub(crate) use compiler::{Compiler, UNKNOWN_TEXT};
 pub(crate) use lexer::{Spliced, Token, TokenKind};
 
 /// The limit on a file's size, before and after preprocessing.

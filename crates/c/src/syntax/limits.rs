@@ -65,7 +65,7 @@ pub fn check(tokens: &[Token<'_>], typedefs: &Typedefs<'_>) -> Outcome<()> {
             }
             "if" | "while" | "for" | "do" | "switch" => level.statements += 1,
             "," | ";" | "else" => (level.operators, level.deepest_operand) = (0, 0),
-            "sizeof" => level.operators += 1,
+            "sizeof" | "_Alignof" | "__alignof" | "__alignof__" => level.operators += 1,
             _ => level.operators += usize::from(token.kind == TokenKind::Punctuator),
         }
         let ends_block = token.text == "}" && tokens.get(index + 1).is_some_and(begins_statement);
@@ -102,7 +102,7 @@ fn begins_statement(token: &Token<'_>) -> bool {
 }
 
 /// Whether the bracket at `index` may begin a type name or a list of parameters.
-fn opens_type(tokens: &[Token<'_>], index: usize, typedefs: &Typedefs<'_>) -> bool {
+pub fn opens_type(tokens: &[Token<'_>], index: usize, typedefs: &Typedefs<'_>) -> bool {
     const TYPE_WORDS: [&str; 16] = [
         "void", "char", "short", "int", "long", "float", "double", "signed", "unsigned", "_Bool", "const",
         "volatile", "struct", "union", "enum", "_Atomic",

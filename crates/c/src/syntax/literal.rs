@@ -59,15 +59,19 @@ fn float(text: &str, hexadecimal: bool) -> Option<Number> {
 fn hexadecimal_float(text: &str, single: bool) -> Option<f64> {
     let (mantissa, exponent) = text.split_once('p')?;
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let mantissa = Int::from(u128::from_str_radix(&format!("{whole}{fraction}"), 16).ok()?);
+    let mantissa = u128::from_str_radix(&format!("{whole}{fraction}"), 16).ok()?;
     let exponent = i32::from(exponent.parse::<i16>().ok()?) - 4 * i32::try_from(fraction.len()).ok()?;
-    let rounded = if single { mantissa.to_f32().value().into() } else { mantissa.to_f64().value() };
+    // Round once, to the digits that are left at this magnitude. The rest is exact.
+    let (digits, least_exponent) = if single { (24, -149) } else { (53, -1074) };
+    let length = (u128::BITS - mantissa.leading_zeros()) as i32;
+    let dropped = (length - digits).max(least_exponent - exponent).max(0);
+    let (scaled, unit) = (Int::from(mantissa), Int::ONE << dropped as usize);
+    let (kept, twice_rest) = (&scaled / &unit, &scaled % &unit * 2);
+    let kept = u64::try_from(kept).ok()?;
+    let rounded = kept + u64::from(twice_rest > unit || (twice_rest == unit && kept % 2 == 1));
     // In two steps, because the power alone may be out of range.
-    Some(if rounded == 0.0 {
-        0.0
-    } else {
-        rounded * 2_f64.powi(exponent / 2) * 2_f64.powi(exponent - exponent / 2)
-    })
+    let exponent = if rounded == 0 { 0 } else { exponent + dropped };
+    Some(rounded as f64 * 2_f64.powi(exponent / 2) * 2_f64.powi(exponent - exponent / 2))
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,10 +1,12 @@
 //! Parsing with lang-c. The parser sees a cleaned copy of the tokens, so that it never meets what it
 //! would reject or skip, and its offsets are mapped back to the tokens.
 
+mod bracketed;
 mod limits;
 pub mod literal;
 mod pragma;
 mod rewrite;
+mod shadows;
 mod spelling;
 mod typedefs;
 
@@ -16,7 +18,9 @@ use lang_c::span::Span;
 use crate::error::{Fault, FaultKind, Obstacle, Outcome};
 use crate::source::{Token, TokenKind};
 
-pub use spelling::{AUTO_TYPE, INT128, OMITTED_OPERAND, display_name};
+pub use spelling::{
+    AUTO_TYPE, COMPUTED_GOTO, INT128, LABEL_ADDRESS, OMITTED_OPERAND, SHADOW, display_name, spelled,
+};
 
 /// Each function that is set aside costs one more parse of the file.
 const MOST_UNPARSED_FUNCTIONS: usize = 50;
@@ -38,7 +42,8 @@ pub struct Syntax<'a> {
 
 /// `compiles` tells whether the system's compiler accepts the program.
 pub fn parse<'a>(tokens: &[Token<'a>], compiles: &dyn Fn() -> bool) -> Outcome<Syntax<'a>> {
-    let (tokens, obstacle) = pragma::apply(tokens);
+    let (tokens, attribute) = bracketed::translate(tokens);
+    let (tokens, pragma) = pragma::apply(&tokens);
     let typedefs = typedefs::find(&tokens);
     if let Err(fault) = limits::check(&tokens, &typedefs) {
         // The parser may know of an earlier place where a bracket is missing.
@@ -48,7 +53,7 @@ pub fn parse<'a>(tokens: &[Token<'a>], compiles: &dyn Fn() -> bool) -> Outcome<S
             .then(|| parse_rewritten(rewrite::rewrite(sound, &typedefs), None, &|| false));
         return Err(earlier.and_then(Result::err).filter(is_earlier).unwrap_or(fault));
     }
-    parse_rewritten(rewrite::rewrite(&tokens, &typedefs), obstacle, compiles)
+    parse_rewritten(rewrite::rewrite(&tokens, &typedefs), pragma.or(attribute), compiles)
 }
 
 fn parse_rewritten<'a>(
@@ -79,6 +84,11 @@ impl<'a> Syntax<'a> {
     pub fn tokens(&self, span: Span) -> &[Token<'a>] {
         let start = self.offsets.partition_point(|&offset| offset < span.start);
         &self.tokens[start..self.offsets.partition_point(|&offset| offset < span.end).max(start)]
+    }
+
+    /// Tells apart the keywords that the parser takes for one.
+    pub fn first_word(&self, span: Span) -> &'a str {
+        self.tokens(span).first().map_or("", |token| token.text)
     }
 
     pub fn start(&self, span: Span) -> Position {

@@ -34,7 +34,7 @@ pub fn apply<'a>(tokens: &[Token<'a>]) -> (Vec<Token<'a>>, Option<Obstacle>) {
                 rest = after;
             }
             ("{", _) => {
-                braces.push(begins_record(&output));
+                braces.push(begins_type(&output, &["struct", "union"]));
                 output.push(*token);
             }
             ("}", _) => {
@@ -52,9 +52,9 @@ pub fn apply<'a>(tokens: &[Token<'a>]) -> (Vec<Token<'a>>, Option<Obstacle>) {
     (output, pragmas.obstacle)
 }
 
-/// Whether `before` ends with `struct` or `union`, any attributes, and perhaps a tag.
-fn begins_record(mut before: &[Token<'_>]) -> bool {
-    let is_keyword = |token: &Token| matches!(token.text, "struct" | "union");
+/// Whether `before` ends with one of the keywords, any attributes, and perhaps a tag.
+pub fn begins_type(mut before: &[Token<'_>], keywords: &[&str]) -> bool {
+    let is_keyword = |token: &Token| keywords.contains(&token.text);
     if let [rest @ .., tag] = before
         && tag.kind == TokenKind::Word
         && !is_keyword(tag)

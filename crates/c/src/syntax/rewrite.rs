@@ -1,7 +1,10 @@
 //! Rewrites C that gcc takes and the parser does not into C that means the same.
 
+use rustc_hash::FxHashSet;
+
+use super::limits::opens_type;
 use super::typedefs::Typedefs;
-use super::{OMITTED_OPERAND, closing, is_keyword};
+use super::{COMPUTED_GOTO, LABEL_ADDRESS, OMITTED_OPERAND, closing, is_keyword, shadows};
 use crate::source::{Token, TokenKind};
 
 /// The attributes that change a layout or a run. The others only guide warnings, optimisation and linking.
@@ -12,14 +15,25 @@ const MEANINGFUL_ATTRIBUTES: &str = "alias aligned cleanup constructor copy dest
 /// These tell that a function's result is not arbitrary. All become `pure`, since the parser takes no keyword.
 const SPECIFYING_ATTRIBUTES: [&str; 4] = ["const", "leaf", "nothrow", "pure"];
 
-const SPECIFIERS_WITHOUT_TYPE: [&str; 8] =
-    ["static", "extern", "register", "auto", "const", "volatile", "inline", "typedef"];
+const SPECIFIERS_WITHOUT_TYPE: [&str; 10] = [
+    "static",
+    "extern",
+    "register",
+    "auto",
+    "const",
+    "volatile",
+    "inline",
+    "typedef",
+    "__thread",
+    "_Thread_local",
+];
 
 pub fn rewrite<'a>(tokens: &[Token<'a>], typedefs: &Typedefs<'_>) -> Vec<Token<'a>> {
-    complete_statements(&place_attributes(tokens), typedefs)
+    let tokens = disguise_operators(&place_attributes(tokens), typedefs);
+    shadows::declare(&complete_statements(&tokens, typedefs), typedefs)
 }
 
-fn synthetic<'a>(text: &'a str, place: &Token<'_>) -> Token<'a> {
+pub fn synthetic<'a>(text: &'a str, place: &Token<'_>) -> Token<'a> {
     Token { kind: TokenKind::Word, text, at: place.at }
 }
 
@@ -63,6 +77,10 @@ fn place_attributes<'a>(tokens: &[Token<'a>]) -> Vec<Token<'a>> {
     output
 }
 
+pub fn is_meaningful(attribute: &Token<'_>) -> bool {
+    MEANINGFUL_ATTRIBUTES.split(' ').any(|known| known == attribute.text.trim_matches('_'))
+}
+
 fn keep_meaningful<'a>(mut attributes: &[Token<'a>], output: &mut Vec<Token<'a>>) {
     let mut specified = false;
     while let [name, rest @ ..] = attributes {
@@ -70,7 +88,7 @@ fn keep_meaningful<'a>(mut attributes: &[Token<'a>], output: &mut Vec<Token<'a>>
         let length = if has_arguments { closing(attributes, 1) + 1 } else { 1 };
         let word = name.text.trim_matches('_');
         let specifies = SPECIFYING_ATTRIBUTES.contains(&word);
-        if (specifies && !specified) || MEANINGFUL_ATTRIBUTES.split(' ').any(|known| known == word) {
+        if (specifies && !specified) || is_meaningful(name) {
             specified |= specifies;
             output.extend(["__attribute__", "(", "("].map(|text| synthetic(text, name)));
             output.push(if specifies { synthetic("pure", name) } else { *name });
@@ -79,6 +97,55 @@ fn keep_meaningful<'a>(mut attributes: &[Token<'a>], output: &mut Vec<Token<'a>>
         }
         attributes = &attributes[length..];
     }
+}
+
+/// Gives `goto *`, `&&label` and the types in `__builtin_types_compatible_p` forms that the parser knows.
+fn disguise_operators<'a>(tokens: &[Token<'a>], typedefs: &Typedefs<'_>) -> Vec<Token<'a>> {
+    let mut output: Vec<Token> = Vec::with_capacity(tokens.len());
+    let text = |index: usize| tokens.get(index).map_or("", |token| token.text);
+    let (mut open, mut after_operand) = (Vec::<usize>::new(), false);
+    let is_label = |three: &&[Token]| three[2].text == ":" && !matches!(three[0].text, "?" | "&&");
+    let labels: FxHashSet<_> = tokens.windows(3).filter(is_label).map(|three| three[1].text).collect();
+    let mut rest = tokens.iter().enumerate();
+    while let Some((index, token)) = rest.next() {
+        if matches!(token.text, "(" | "[" | "{") {
+            open.push(index);
+        }
+        let opener = open.last().and_then(|opening| opening.checked_sub(1)).map(|before| &tokens[before]);
+        let takes_types = opener.is_some_and(|name| name.text == "__builtin_types_compatible_p");
+        let words = |words: &'static [&'static str]| words.iter().map(|word| synthetic(word, token));
+        match token.text {
+            "goto" if text(index + 1) == "*" => {
+                output.extend(words(&[COMPUTED_GOTO]));
+                rest.next();
+            }
+            "&&" if !after_operand
+                && tokens.get(index + 1).is_some_and(|next| next.kind == TokenKind::Word) =>
+            {
+                output.extend(words(&[LABEL_ADDRESS, "("]));
+                output.extend(rest.next().map(|(_, label)| *label).into_iter().chain(words(&[")"])));
+                after_operand = true;
+                continue;
+            }
+            "(" if takes_types => output.extend(words(&["(", "sizeof", "("])),
+            "," if takes_types => output.extend(words(&[")", ",", "sizeof", "("])),
+            ")" if takes_types => output.extend(words(&[")", ")"])),
+            _ => output.push(*token),
+        }
+        let is_operand = |token: &Token| {
+            token.kind != TokenKind::Punctuator && !matches!(token.text, "return" | "else" | "do" | "goto")
+        };
+        after_operand = match token.text {
+            // All but a cast. The label is asked for because a typedef's name may be a variable's here.
+            ")" | "]" | "}" => {
+                !open.pop().is_some_and(|opening| opens_type(tokens, opening, typedefs))
+                    || !labels.contains(text(index + 2))
+                    || opener.is_some_and(is_operand)
+            }
+            text => matches!(text, "++" | "--") || is_operand(token),
+        };
+    }
+    output
 }
 
 /// Spells out implicit `int`, the middle of `?:`, and an empty statement after each label in a block.

@@ -11,6 +11,13 @@ pub const AUTO_TYPE: usize = 64;
 /// Stands for the middle of `a ?: b`.
 pub const OMITTED_OPERAND: &str = "__haltiff_omitted";
 
+/// Stands for `goto *`, and is parsed as `return`.
+pub const COMPUTED_GOTO: &str = "goto *";
+/// The function whose call stands for `&&label`.
+pub const LABEL_ADDRESS: &str = "__haltiff_label";
+/// The type in a declaration that only tells the parser that a name is no typedef.
+pub const SHADOW: &str = "__haltiff_shadow";
+
 /// Stands, with six hexadecimal digits, for a character that the parser does not take in a name.
 const ESCAPE: &str = "__haltiff_U";
 
@@ -30,6 +37,10 @@ pub fn write(token: &Token<'_>, text: &mut String) {
             "__float80" => "long double",
             "__thread" => "_Thread_local",
             "__const__" => "const",
+            // Unlike the parser's `_Alignof`, this takes an expression too.
+            "_Alignof" | "__alignof" | "__alignof__" => "sizeof",
+            COMPUTED_GOTO => "return",
+            SHADOW => "int",
             "asm" => "__asm__",
             "typeof" | "__typeof__" => "__typeof",
             other => other,
@@ -39,6 +50,13 @@ pub fn write(token: &Token<'_>, text: &mut String) {
     if !matches!(token.text, "(" | ")") {
         text.push(' ');
     }
+}
+
+/// A name as the syntax tree has it.
+pub fn spelled(name: &Token<'_>) -> String {
+    let mut text = String::new();
+    write(name, &mut text);
+    text.trim_end().to_owned()
 }
 
 fn write_escaped(mut name: &str, text: &mut String) {

@@ -25,6 +25,7 @@ pub struct Member {
     /// For a bit-field, that of the unit that holds it.
     pub offset: u64,
     pub bits: Option<BitField>,
+    pub alignment: u64,
 }
 
 /// Where a bit-field lies in the integer that is loaded to get at it.
@@ -88,17 +89,20 @@ impl Types {
             if field.ty.has_variable_size() {
                 return Err("a record with a member of variable size");
             }
+            if field.width.is_some() && self.alignment(&field.ty) != self.alignment(&field.ty.unqualified()) {
+                return Err("a bit-field whose type has an alignment of its own");
+            }
             let (start, alignment) = self.place(&field, if union { 0 } else { end }, packing);
             let size = 8 * u128::from(self.size(&field.ty).unwrap_or(0));
             end = end.max(start + field.width.map_or(size, u128::from));
             if field.name.is_some() || field.width.is_none() {
                 layout.alignment = layout.alignment.max(alignment);
-                placed.push((field, start));
+                placed.push((field, start, alignment));
             }
         }
         let size = end.div_ceil(8).next_multiple_of(layout.alignment.into());
         layout.size = i64::try_from(size).map_err(|_| "a record larger than memory")?.unsigned_abs();
-        for (field, start) in placed {
+        for (field, start, alignment) in placed {
             let index = layout.members.len();
             match (&field.name, &field.ty.shape) {
                 (Some(name), _) => drop(layout.names.insert(name.clone(), index)),
@@ -108,7 +112,7 @@ impl Types {
                 }
                 (None, _) => {}
             }
-            layout.members.push(self.member(field, start, layout.size)?);
+            layout.members.push(self.member(field, start, alignment, layout.size)?);
         }
         share_units(&mut layout.members);
         Ok(layout)
@@ -125,7 +129,7 @@ impl Types {
         let align = |bit: u128, bytes: u64| bit.next_multiple_of(8 * u128::from(bytes));
         let start = match field.width {
             None => align(free, alignment),
-            Some(0) => align(free, natural),
+            Some(0) => align(free, natural.max(asked.unwrap_or(1))),
             Some(width) => {
                 let start = asked.map_or(free, |asked| align(free, limited(asked)));
                 let size = 8 * u128::from(self.size(&field.ty).unwrap_or(0));
@@ -136,10 +140,16 @@ impl Types {
         (start, alignment)
     }
 
-    fn member(&self, field: Field, start: u128, record_size: u64) -> Result<Member, &'static str> {
+    fn member(
+        &self,
+        field: Field,
+        start: u128,
+        alignment: u64,
+        record_size: u64,
+    ) -> Result<Member, &'static str> {
         let first = (start / 8) as u64;
         let Some(width) = field.width else {
-            return Ok(Member { name: field.name, ty: field.ty, offset: first, bits: None });
+            return Ok(Member { name: field.name, ty: field.ty, offset: first, bits: None, alignment });
         };
         let end = (start + u128::from(width)).div_ceil(8) as u64;
         let sizes = [1, 2, 4, 8, 16].into_iter().filter(|&size| size <= record_size);
@@ -150,7 +160,7 @@ impl Types {
             .find(|(offset, size)| (end..=record_size).contains(&(offset + size)))
             .ok_or("a packed bit-field that no integer covers")?;
         let bits = BitField { unit: 8 * size as u8, shift: (start - 8 * u128::from(offset)) as u8, width };
-        Ok(Member { name: field.name, ty: field.ty, offset, bits: Some(bits) })
+        Ok(Member { name: field.name, ty: field.ty, offset, bits: Some(bits), alignment })
     }
 }
 

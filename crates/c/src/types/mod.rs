@@ -2,6 +2,7 @@
 
 mod layout;
 mod name;
+mod quirk;
 
 use std::rc::Rc;
 
@@ -10,6 +11,7 @@ use crate::graph::{FloatType, IntType, Scalar};
 use crate::tree::ObjectId;
 
 pub use layout::{BitField, Field, Layout, Member, Packing};
+pub use quirk::{COMPLEX, Quirk};
 
 #[derive(Debug, Clone)]
 pub struct Type {
@@ -18,6 +20,7 @@ pub struct Type {
     pub volatile: bool,
     /// Set by an attribute on a typedef.
     pub alignment: Option<u32>,
+    pub quirk: Option<Quirk>,
 }
 
 #[derive(Debug, Clone)]
@@ -90,7 +93,7 @@ pub struct Record {
 
 impl From<Shape> for Type {
     fn from(shape: Shape) -> Self {
-        Self { shape, constant: false, volatile: false, alignment: None }
+        Self { shape, constant: false, volatile: false, alignment: None, quirk: None }
     }
 }
 
@@ -107,17 +110,6 @@ impl Integer {
 
     pub fn promoted(self) -> Self {
         if self.int.bits < 32 { Self::INT } else { Self { variety: Variety::Standard, ..self } }
-    }
-
-    /// The type of the value of a bit-field.
-    pub fn narrowed(self, width: u8) -> Self {
-        let int = IntType { bits: width, signed: self.int.signed };
-        match width {
-            _ if width == self.int.bits => self,
-            ..32 => Self::INT,
-            32 => Self { int, ..Self::INT },
-            _ => Self { int, ..self },
-        }
     }
 
     /// The usual arithmetic conversions.
@@ -147,7 +139,30 @@ impl Type {
     }
 
     pub fn unqualified(&self) -> Self {
-        self.shape.clone().into()
+        Self { quirk: self.quirk.filter(|quirk| *quirk != Quirk::Qualifier), ..self.shape.clone().into() }
+    }
+
+    /// As [`Self::unqualified`], for the elements of an array too.
+    pub fn without_qualifiers(&self) -> Self {
+        match &self.shape {
+            Shape::Array(element, length) => {
+                let element = Self { quirk: element.quirk, ..element.without_qualifiers() };
+                Self { quirk: self.quirk, ..element.array(*length) }
+            }
+            _ => self.unqualified(),
+        }
+    }
+
+    /// The type of the value of a bit-field.
+    pub fn bit_field(declared: Integer, width: u8) -> Self {
+        let int = IntType { bits: width, signed: declared.int.signed };
+        let promoted = match width {
+            _ if width == declared.int.bits => return declared.into(),
+            ..32 => Integer::INT,
+            32 => Integer { int, ..Integer::INT },
+            _ => Integer { int, ..declared },
+        };
+        Self::from(promoted).with_quirk(Quirk::BitField)
     }
 
     /// The type with more qualifiers. An array shares them with its elements.

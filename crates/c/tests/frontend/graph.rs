@@ -90,7 +90,6 @@ fn code_that_runs_unseen_is_an_obstacle() {
         ("int save() __attribute__((returns_twice)); int main() { save(); }", "returns_twice"),
         ("#pragma weak g\nint main() { }", "pragma"),
         ("int main() { void inner() { } inner(); }", "extension"),
-        ("int main() { void *p = &&l; l: goto *p; }", "extension"),
         ("int main() { int v __attribute__((vector_size(16))); return sizeof v; }", "vector"),
         ("int main() { _Complex double z = 1; }", "complex"),
         ("int main() { int x; __sync_fetch_and_add(&x, 1); }", "__sync"),
@@ -111,7 +110,7 @@ fn code_that_runs_unseen_is_an_obstacle() {
 fn what_the_entry_does_not_reach_is_left_out() {
     let program = from_entry(
         "_Complex double z = 1; int unused[9] = {1};
-        void nested() { void inner() { } } void jumps() { l: goto *&&l; } void vector() { asm(\"nop\"); }
+        void nested() { void inner() { } } void jumps() { __label__ l; l:; } void vector() { asm(\"nop\"); }
         int g(int n) { return n; } int f(int n) { if (0) jumps(); do g(n); while (0); }",
     );
     let names: Vec<_> = program.functions.iter().map(|function| &function.name).collect();

@@ -1,6 +1,7 @@
 //! Tests of reading C.
 
 mod bad_input;
+mod corners;
 mod fuzz;
 mod graph;
 mod positions;

@@ -43,6 +43,16 @@ fn control_flows_as_in_gcc() {
 }
 
 #[test]
+fn extensions_mean_what_they_do_in_gcc() {
+    holds("extensions.c");
+}
+
+#[test]
+fn constants_are_those_of_gcc() {
+    holds("constants.c");
+}
+
+#[test]
 fn library_functions_work_as_in_glibc() {
     holds("library.c");
 }
