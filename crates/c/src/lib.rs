@@ -5,6 +5,7 @@ mod check;
 mod error;
 pub mod graph;
 mod library;
+pub mod loops;
 mod lower;
 mod machine;
 mod operands;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use haltiff_ir::{Assumption, Draw, Evaluator, Executable, Input, Int, Position, Site, System, Term};
+use haltiff_ir::{Assumption, Draw, Evaluator, Executable, Input, Int, LoopId, Position, Site, System, Term};
 use haltiff_smt::{Effort, Solver};
 
 use crate::assumptions::leaned_on;
@@ -28,9 +28,18 @@ pub enum Verdict {
 pub struct Lasso {
     pub stem: Vec<(Draw, Int)>,
     pub cycle: Vec<(Draw, Int)>,
-    /// The loop heads that the cycle passes.
-    pub heads: Vec<Position>,
+    pub pivot: Pivot,
     pub assumptions: Vec<Assumption>,
+}
+
+/// The head of the innermost loop or recursion that a lasso never leaves.
+#[derive(Debug, Clone)]
+pub struct Pivot {
+    pub position: Position,
+    /// That one comes last, after those around it in its function.
+    pub within: Vec<LoopId>,
+    /// The number of the cycle's draws before it.
+    pub draws: usize,
 }
 
 /// A certificate that has passed the checker.

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use haltiff_ir::{Assumption, Draw, Event, Executable, Execution, Int, Position, View};
 use rustc_hash::FxHashMap;
 
-use crate::Lasso;
+use crate::{Lasso, Pivot};
 
 /// Each attempt to follow all runs tries every value of the draws that have at most so many values,
 /// and leaves the others unknown.
@@ -57,12 +57,24 @@ pub fn replay_lasso(
     mut fuel: u64,
 ) -> Result<Lasso, ReplayError> {
     let mut run = executable.start();
-    let stem_draws = follow(&mut *run, stem, &mut fuel, |_| {})?;
+    let stem_draws = follow(&mut *run, stem, &mut fuel, |_, _, _| {})?;
     let start = run.fork();
-    let mut heads = Vec::new();
-    let cycle_draws = follow(&mut *run, cycle, &mut fuel, |head| heads.push(head))?;
-    heads.rotate_right(1);
+    // The cycle goes round the outermost loop whose head it passes in the oldest call that passes any.
+    let (mut outermost, mut last) = ((u64::MAX, 0), Position::default());
+    let mut pivot = Pivot { position: last, within: Vec::new(), draws: 0 };
+    let cycle_draws = follow(&mut *run, cycle, &mut fuel, |run, position, draws| {
+        let depth = (run.innermost_call(), run.loops().len());
+        if depth <= outermost {
+            (outermost, pivot) = (depth, Pivot { position, within: run.loops().to_vec(), draws });
+        }
+        last = position;
+    })?;
     let view = if run.is_active(start.innermost_call()) { View::CALL } else { View::RUN };
+    if view == View::CALL && run.innermost_call() != start.innermost_call() {
+        let recursion = start.loops().iter().copied().take(1).collect();
+        pivot = Pivot { position: last, within: recursion, draws: 0 };
+    }
+    pivot.draws %= cycle_draws.len().max(1);
     if run.snapshot(view) != start.snapshot(view) {
         return Err(ReplayError::NoRepeat);
     }
@@ -71,18 +83,20 @@ pub fn replay_lasso(
     let mut drifts = false;
     let first = run.snapshot(view);
     if first != start.snapshot(view) {
-        drifts = follow(&mut *run, cycle, &mut fuel, |_| {}).is_err() || run.snapshot(view) != first;
+        drifts = follow(&mut *run, cycle, &mut fuel, |_, _, _| {}).is_err() || run.snapshot(view) != first;
     }
     let mut assumptions = BTreeSet::from_iter(run.assumptions());
     assumptions.extend(drifts.then_some(Assumption::SignedOverflow));
-    Ok(Lasso { stem: stem_draws, cycle: cycle_draws, heads, assumptions: assumptions.into_iter().collect() })
+    let assumptions = assumptions.into_iter().collect();
+    Ok(Lasso { stem: stem_draws, cycle: cycle_draws, pivot, assumptions })
 }
 
+/// `at_head` is also told the number of draws so far.
 fn follow(
     run: &mut dyn Execution,
     leg: Leg,
     fuel: &mut u64,
-    mut at_head: impl FnMut(Position),
+    mut at_head: impl FnMut(&dyn Execution, Position, usize),
 ) -> Result<Vec<(Draw, Int)>, ReplayError> {
     if leg.heads == 0 {
         return Err(ReplayError::NoHead);
@@ -93,7 +107,7 @@ fn follow(
         match run.advance(fuel) {
             Event::Head(position) => {
                 heads += 1;
-                at_head(position);
+                at_head(run, position, draws.len());
             }
             Event::Draw(draw) => {
                 let value = leg.values.get(draws.len()).ok_or(ReplayError::ValueCount)?;

@@ -37,7 +37,12 @@ fn choice() -> Term {
 
 /// `x = input; while (x != 0) x = next;`
 fn system(next: Term) -> System {
-    let variable = |term, name: &str| Variable { term, name: name.to_owned(), declared: Range::ALL };
+    let variable = |term, name: &str| Variable {
+        term,
+        name: name.to_owned(),
+        declared: Range::ALL,
+        meaning: Default::default(),
+    };
     let mut entry = Location::new(LocationKind::Entry);
     entry.edges.push(Edge { target: LOOP, guard: Term::bool(true), updates: vec![(x(), input())] });
     let mut head = Location::new(LocationKind::Loop(Loop { at_test: true, body: None, end_line: 1 }));

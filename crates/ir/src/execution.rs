@@ -2,7 +2,7 @@
 //!
 //! The checker replays them and the learners search them, and neither knows C.
 
-use crate::{Assumption, Int, Position, Range, Site};
+use crate::{Assumption, Int, LoopId, Position, Range, Site};
 
 pub trait Executable: Sync {
     fn start(&self) -> Box<dyn Execution<'_> + '_>;
@@ -34,6 +34,9 @@ pub trait Execution<'program> {
 
     /// Whether a call of this run has not yet returned.
     fn is_active(&self, call: u64) -> bool;
+
+    /// The recursion and the loops that the innermost call is in, outermost first.
+    fn loops(&self) -> &[LoopId];
 
     /// What the run has leaned on so far.
     fn assumptions(&self) -> Vec<Assumption>;

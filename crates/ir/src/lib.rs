@@ -16,7 +16,7 @@ pub use evaluate::{Draws, Evaluator, State};
 pub use execution::{Draw, Event, Executable, Execution, View};
 pub use range::{Range, floor_div, gcd, magnitude, modulo};
 pub use rewrite::{Rewriter, subterms, variables};
-pub use source::{Assumption, Position, Site};
+pub use source::{Aspect, Assumption, LoopId, Meaning, Position, Site};
 pub use system::{
     Choice, Edge, Hazard, Input, InputSource, Location, LocationId, LocationKind, Loop, Routine, System,
     Variable,

@@ -19,6 +19,33 @@ pub struct Site {
     pub offset: u64,
 }
 
+/// Names a loop or recursion of the source, in the same way for the system and for a concrete run.
+pub type LoopId = usize;
+
+/// What a variable stands for, for a reader.
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+pub struct Meaning {
+    /// A C expression, or words where C has none.
+    pub subject: String,
+    /// The function that the subject is local to.
+    pub function: Option<String>,
+    pub aspect: Aspect,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Aspect {
+    /// The subject is only words.
+    #[default]
+    Described,
+    Value,
+    /// The bytes from the start of a pointer's block to the pointer.
+    Offset,
+    /// The bytes of a pointer's block.
+    Size,
+    /// A number for a pointer's block.
+    Block,
+}
+
 /// Something that C does not promise and that an answer may lean on.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Assumption {

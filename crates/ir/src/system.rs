@@ -1,6 +1,6 @@
 //! The transition system over Z^n.
 
-use crate::{Assumption, Kind, Position, Range, Rewriter, Role, Site, Term, variables};
+use crate::{Assumption, Kind, LoopId, Meaning, Position, Range, Rewriter, Role, Site, Term, variables};
 
 /// An index into [`System::locations`].
 pub type LocationId = usize;
@@ -25,6 +25,7 @@ pub struct Variable {
     pub name: String,
     /// The values of its C type. Signed arithmetic may leave them, but never the term's own range.
     pub declared: Range,
+    pub meaning: Meaning,
 }
 
 #[derive(Debug, Clone)]
@@ -70,6 +71,8 @@ pub struct Location {
     pub function: String,
     /// Set if that function is built in, and so has no position: the program's call that leads here.
     pub called_at: Option<Position>,
+    /// The loops and recursions that it lies in, outermost first, through the calls that are inlined.
+    pub within: Vec<LoopId>,
     /// The step: at most one guard holds. If none does, the run ends. Targets are distinct.
     pub edges: Vec<Edge>,
     pub hazards: Vec<Hazard>,
@@ -183,6 +186,7 @@ impl Location {
             position: Position::default(),
             function: String::new(),
             called_at: None,
+            within: Vec::new(),
             edges: Vec::new(),
             hazards: Vec::new(),
             visible: Vec::new(),

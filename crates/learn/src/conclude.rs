@@ -1,6 +1,6 @@
 //! Turns what is known into a certificate: the precondition, and an input that diverges.
 
-use haltiff_cert::{Certificate, Fate, Lasso, Partition, Run};
+use haltiff_cert::{Certificate, Fate, Lasso, Run};
 use haltiff_ir::{Assumption, Evaluator, Executable, Int, System, Term, variables};
 use haltiff_smt::{Answer, Solver};
 
@@ -71,9 +71,6 @@ pub fn conclude(
         };
         diverges = if lasso.is_some() { followed } else { input.as_ref().map_or(Term::bool(false), same) };
         terminates = Term::bool(input.is_none() && solver.refutes(&[!terminates]));
-    }
-    if terminates.is_false() && diverges.is_false() {
-        certificate.partition = Partition::undecided(system);
     }
     Certificate {
         run: lasso.map(|(run, _)| run),

@@ -17,6 +17,7 @@ mod runs;
 mod schedule;
 mod session;
 mod simplify;
+mod single_loop;
 mod steer;
 mod study;
 mod summaries;
@@ -31,6 +32,7 @@ use haltiff_smt::Stop;
 
 pub use migrate::migrate;
 pub use session::learn;
+pub use single_loop::prove_loop;
 
 pub struct Problem<'a> {
     pub system: &'a System,

@@ -5,6 +5,7 @@ use haltiff_ir::{Input, InputSource};
 use serde_json::{Map, Value, json};
 
 use crate::Outcome;
+use crate::loops::Loop;
 
 pub(crate) const FORMAT: u32 = 1;
 
@@ -22,6 +23,7 @@ pub fn json(outcome: &Outcome) -> Value {
         "deterministic": outcome.is_deterministic(),
         "precondition": outcome.precondition(),
         "diverging_input": diverging_input,
+        "loops": outcome.loops().iter().map(|found| source_loop(outcome, found)).collect::<Vec<_>>(),
         "assumptions": outcome.assumptions().iter().map(ToString::to_string).collect::<Vec<_>>(),
         "statistics": statistics(outcome),
     })
@@ -46,6 +48,16 @@ pub(crate) fn input(input: &Input) -> Value {
             InputSource::Parameter => "parameter",
             InputSource::Uninitialised => "uninitialised",
         },
+    })
+}
+
+fn source_loop(outcome: &Outcome, found: &Loop) -> Value {
+    json!({
+        "file": outcome.path.to_string_lossy(),
+        "line": found.position.line,
+        "function": found.function,
+        "status": found.status.word(),
+        "rank": found.rank(),
     })
 }
 

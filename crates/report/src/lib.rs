@@ -4,13 +4,17 @@
 
 pub mod c;
 mod divergence;
+mod example;
 mod json;
+pub mod loops;
+mod names;
 mod outcome;
 mod page;
 pub mod picture;
 mod precondition;
 mod regions;
 mod script;
+mod steering;
 pub mod temporal;
 mod text;
 pub mod witness;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use haltiff_c::graph::Program;
 use haltiff_c::{Detail, Options, Source};
-use haltiff_cert::{Proof, Verdict};
+use haltiff_cert::{LoopProof, Proof, Verdict};
 use haltiff_ir::{Assumption, Input, Int};
 
 #[derive(Debug, Clone)]
@@ -16,6 +16,8 @@ pub struct Outcome {
     pub read: Option<Arc<(Source, Program)>>,
     /// `None` if the run was stopped before it had a system.
     pub proof: Option<Proof>,
+    /// Proofs about single loops of that system.
+    pub loop_proofs: Vec<LoopProof>,
     /// The level of the system that the proof is about.
     pub detail: Detail,
     /// Why the run ended, if it had more to do.
@@ -34,7 +36,16 @@ impl Outcome {
     /// Nothing is known yet.
     pub fn new(path: PathBuf, options: Options) -> Self {
         let (detail, statistics) = (Detail::default(), Statistics::default());
-        Self { path, options, read: None, proof: None, detail, ending: None, statistics }
+        Self {
+            path,
+            options,
+            read: None,
+            proof: None,
+            loop_proofs: Vec::new(),
+            detail,
+            ending: None,
+            statistics,
+        }
     }
 
     pub fn verdict(&self) -> Verdict {
@@ -76,7 +87,7 @@ impl Outcome {
 
     /// The entry and its inputs, as in `main(x, y)`, if they are known.
     pub fn signature(&self) -> String {
-        let names: Vec<&str> = self.inputs().iter().map(|input| input.name.as_str()).collect();
+        let names = crate::names::of_inputs(self.inputs());
         let entry = one_line(&self.options.entry);
         if self.proof.is_some() { format!("{entry}({})", names.join(", ")) } else { entry }
     }

@@ -1,10 +1,12 @@
 //! The page that explains one result.
 
 use haltiff_cert::{Fate, Lasso, Proof, Verdict};
-use haltiff_ir::{Int, LocationKind, System, Term};
+use haltiff_ir::{LocationKind, Term};
 use quick_xml::escape::escape;
 
-use crate::divergence::{self, culprit};
+use crate::divergence;
+use crate::example::{drawn, shortened};
+use crate::loops::{Loop, Status};
 use crate::picture::{Look, Picture, page};
 use crate::{Outcome, text};
 
@@ -23,7 +25,11 @@ pub fn dot(proof: &Proof) -> String {
 
 pub fn html(outcome: &Outcome) -> String {
     let title = format!("{}: {}", outcome.file_name(), outcome.signature());
-    let mut left = source(outcome, outcome.proof.as_ref().map(Proof::system)).unwrap_or_default();
+    let loops = outcome.loops();
+    let mut left = source(outcome, &loops).unwrap_or_default();
+    if !loops.is_empty() {
+        left += &section("Loops", &loop_table(outcome, &loops));
+    }
     let (mut right, mut below) = (String::new(), String::new());
     if let Some(proof) = &outcome.proof {
         let picture = picture(proof);
@@ -79,27 +85,16 @@ fn quotient(proof: &Proof, picture: &Picture) -> String {
 }
 
 /// The program, with the lines of its loops marked, and those of the endless one above all.
-pub(crate) fn source(outcome: &Outcome, system: Option<&System>) -> Option<String> {
+pub(crate) fn source(outcome: &Outcome, loops: &[Loop]) -> Option<String> {
     let lines: Vec<&str> = outcome.read.as_ref()?.0.text.lines().collect();
     let mut marks = vec![("", false); lines.len()];
-    let endless = outcome.proof.as_ref().and_then(culprit).map(|culprit| culprit.position);
-    let mut loops = Vec::new();
-    for location in system.iter().flat_map(|system| &system.locations) {
-        match &location.kind {
-            LocationKind::Loop(span) => loops.push((location.position, span.end_line)),
-            LocationKind::Routine(_) => loops.push((location.position, location.position.line)),
-            LocationKind::Entry
-            | LocationKind::End
-            | LocationKind::Junction
-            | LocationKind::Unmodelled(_) => {}
-        }
-    }
-    loops.sort_by_key(|(start, _)| Some(*start) == endless);
-    for (start, end_line) in loops {
-        let class = match outcome.verdict() {
-            _ if Some(start) == endless => "loop endless",
-            Verdict::True => "loop ends",
-            Verdict::False | Verdict::Unknown => "loop",
+    // Inner loops come later, and so paint over outer ones.
+    let (endless, others): (Vec<_>, Vec<_>) = loops.iter().partition(|found| found.status == Status::Hangs);
+    for &Loop { position: start, end_line, ref status, .. } in others.into_iter().chain(endless) {
+        let class = match status {
+            Status::Hangs => "loop endless",
+            Status::Ends(_) => "loop ends",
+            Status::Open(_) => "loop",
         };
         let own = marks
             .iter_mut()
@@ -118,6 +113,17 @@ pub(crate) fn source(outcome: &Outcome, system: Option<&System>) -> Option<Strin
              const line = code.querySelector('.endless') ?? code.querySelector('.loop');\n\
              if (line) code.scrollTop = line.offsetTop - 120; }</script>\n";
     Some(section("Program", &html))
+}
+
+fn loop_table(outcome: &Outcome, loops: &[Loop]) -> String {
+    let row = |found: &Loop| {
+        let cells = [&text::place(outcome, found), found.status.word(), &text::status(found)];
+        format!(
+            "<tr>{}</tr>\n",
+            cells.map(|cell| format!("<td class=\"words\">{}</td>", escape(cell))).concat()
+        )
+    };
+    format!("<table class=\"loops\">{}</table>\n", String::from_iter(loops.iter().map(row)))
 }
 
 fn diverging_run(proof: &Proof, picture: &Picture) -> Option<String> {
@@ -139,9 +145,9 @@ fn diverging_run(proof: &Proof, picture: &Picture) -> Option<String> {
         columns.extend(new.map(|variable| (*variable, location)).collect::<Vec<_>>());
     }
     columns.truncate(VARIABLES_SHOWN);
-    columns.sort_by_key(|(variable, location)| picture.name(*location, *variable));
+    columns.sort_by_key(|(variable, location)| picture.names.variable(*location, *variable));
     let heading = |(variable, location): &(Term, usize)| {
-        format!("<th>{}</th>", escape(picture.name(*location, *variable)))
+        format!("<th>{}</th>", escape(picture.names.variable(*location, *variable)))
     };
     let mut html = format!(
         "<table class=\"run\"><tr><th>step</th><th>line</th>{}<th></th></tr>\n",
@@ -149,7 +155,8 @@ fn diverging_run(proof: &Proof, picture: &Picture) -> Option<String> {
     );
     for (number, step) in steps.iter().enumerate() {
         let location = step.state.location;
-        html += &format!("<tr><td>{number}</td><td>{}</td>", system.locations[location].position.line);
+        let place = system.locations[location].called_at.unwrap_or(system.locations[location].position);
+        html += &format!("<tr><td>{number}</td><td>{}</td>", place.line);
         for (variable, _) in &columns {
             let value = live[location].contains(variable).then(|| shortened(&step.state.value(*variable)));
             html += &format!("<td>{}</td>", value.unwrap_or_default());
@@ -160,7 +167,7 @@ fn diverging_run(proof: &Proof, picture: &Picture) -> Option<String> {
         remarks.extend(
             step.choices
                 .iter()
-                .map(|(choice, value)| format!("{} = {}", system.name(*choice), shortened(value))),
+                .map(|(choice, value)| format!("choose {}", picture.names.pick(*choice, &shortened(value)))),
         );
         html += &format!("<td class=\"words\">{}</td></tr>\n", escape(remarks.join(", ")));
         if repeated.is_some() {
@@ -177,19 +184,9 @@ fn lasso(lasso: &Lasso) -> String {
         count if count > STATES_SHOWN => items[..STATES_SHOWN].join(", ") + ", …",
         _ => items.join(", "),
     };
-    let [stem, cycle] =
-        [&lasso.stem, &lasso.cycle].map(|draws| list(draws.iter().map(|draw| shortened(&draw.1)).collect()));
-    let lines = list(lasso.heads.iter().map(|head| head.line.to_string()).collect());
+    let [stem, cycle] = [&lasso.stem, &lasso.cycle]
+        .map(|draws| list(draws.iter().map(|draw| drawn(&draw.0, &draw.1)).collect()));
     format!(
-        "<p class=\"run\">It draws {stem}. From then on it passes line {lines}, draws {cycle}, and is back in the same state.</p>\n"
+        "<p class=\"run\">It draws {stem}. From then on it draws {cycle} in each round, and is back in the same state.</p>\n"
     )
-}
-
-fn shortened(value: &Int) -> String {
-    match value.to_string() {
-        digits if digits.len() > 21 => {
-            format!("{}… ({} digits)", &digits[..6], digits.trim_start_matches('-').len())
-        }
-        digits => digits,
-    }
 }

@@ -9,6 +9,7 @@ use serde::Serialize;
 
 use crate::Outcome;
 use crate::c::{self, Operand};
+use crate::names;
 
 /// The C identifiers that SMT-LIB reserves, and those that its common solvers do.
 const RESERVED: [&str; 23] = [
@@ -77,7 +78,8 @@ pub(crate) struct Inputs<'a>(pub &'a [Input], pub DataModel);
 
 impl Inputs<'_> {
     pub fn readable(&self, claim: Term) -> String {
-        c::readable(claim, &|variable| self.input(variable).name.clone())
+        let names = names::of_inputs(self.0);
+        c::readable(claim, &|variable| names::operand(&names[index(variable)]))
     }
 
     /// Also tells whether the predicates say all that the claims do.

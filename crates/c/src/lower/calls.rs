@@ -63,6 +63,12 @@ impl Calls {
     }
 }
 
+/// For each function, those that it may call.
+pub fn call_graph(program: &Program) -> Vec<Vec<usize>> {
+    let calls = Calls::new(program);
+    program.functions.iter().map(|caller| calls.callees(program, caller)).collect()
+}
+
 /// Cuts every cycle of calls. Then lowers the size above which a function that is called from several
 /// places is a routine, until the inlined program fits the budget.
 fn choose_routines(program: &Program, callees: &[Vec<usize>]) -> Vec<bool> {

@@ -52,7 +52,7 @@ pub struct Frame<'p> {
 pub struct Caller {
     pub frame: FrameId,
     point: u32,
-    resumes_at: NodeId,
+    pub resumes_at: NodeId,
 }
 
 /// A global, a local of one frame, or the result of a routine.
@@ -64,6 +64,8 @@ pub struct Slot<'p> {
 
 pub struct Node<'p> {
     pub frame: FrameId,
+    /// The block of the frame's function that it comes from.
+    pub block: usize,
     pub head: Option<&'p LoopHead>,
     pub position: Position,
     pub steps: Vec<Step<'p>>,
@@ -228,7 +230,14 @@ struct Inliner<'p> {
 
 impl<'p> Inliner<'p> {
     fn node(&mut self, frame: FrameId, position: Position) -> NodeId {
-        self.flat.nodes.push(Node { frame, head: None, position, steps: Vec::new(), exit: Exit::Stop(None) });
+        self.flat.nodes.push(Node {
+            frame,
+            block: 0,
+            head: None,
+            position,
+            steps: Vec::new(),
+            exit: Exit::Stop(None),
+        });
         self.flat.nodes.len() - 1
     }
 
@@ -273,13 +282,15 @@ impl<'p> Inliner<'p> {
         let first = block.instructions.first().map_or(function.position, |instruction| instruction.position);
         let node = self.node(frame, block.head.as_ref().map_or(first, |head| head.position));
         self.flat.nodes[node].head = block.head.as_ref();
+        self.flat.nodes[node].block = index;
         self.blocks.insert((frame, index), node);
         self.pending.push((node, block));
         node
     }
 
     fn fill(&mut self, mut node: NodeId, block: &'p graph::Block) {
-        let frame = self.flat.nodes[node].frame;
+        let Node { frame, block: index, .. } = self.flat.nodes[node];
+        let known = self.flat.nodes.len();
         for instruction in &block.instructions {
             let Action::Call { target, callee, arguments } = &instruction.action else {
                 self.flat.nodes[node].steps.push(Step::Do(instruction));
@@ -304,6 +315,10 @@ impl<'p> Inliner<'p> {
             }
             node = next;
         }
+        self.flat.nodes[known..]
+            .iter_mut()
+            .filter(|new| new.frame == frame)
+            .for_each(|new| new.block = index);
         self.flat.nodes[node].exit = self.exit(node, block);
     }
 

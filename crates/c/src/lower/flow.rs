@@ -1,7 +1,7 @@
 //! The flow graph: the flat graph with integer variables in place of registers and memory.
 
 use haltiff_ir::{
-    Assumption, Choice, Input, InputSource, Int, LocationKind, Position, Range, Role, Routine, Term,
+    Assumption, Choice, Input, InputSource, Int, LocationKind, Meaning, Position, Range, Role, Routine, Term,
     variables,
 };
 
@@ -44,6 +44,7 @@ pub struct Variable {
     pub term: Term,
     pub name: String,
     pub declared: Range,
+    pub meaning: Meaning,
     pub purpose: Purpose,
     /// Whether one copy serves all the calls of a routine.
     pub shared: bool,
@@ -68,6 +69,8 @@ pub struct Procedure<'p> {
 }
 
 pub struct Node<'p> {
+    /// The node of the flat graph that it belongs to.
+    pub origin: NodeId,
     pub function: &'p str,
     pub position: Position,
     pub called_at: Option<Position>,
@@ -155,7 +158,16 @@ impl<'p> Flow<'p> {
     /// A variable that no routine shares, and that starts with any value.
     pub fn variable(&mut self, name: String, range: Range, purpose: Purpose) -> &mut Variable {
         let term = Term::var(Role::State, self.variables.len(), range.clone());
-        self.variables.push(Variable { term, name, declared: range, purpose, shared: false, initial: None });
+        let meaning = Meaning { subject: "a fact about memory".to_owned(), ..Meaning::default() };
+        self.variables.push(Variable {
+            term,
+            name,
+            declared: range,
+            meaning,
+            purpose,
+            shared: false,
+            initial: None,
+        });
         &mut self.variables[index(term)]
     }
 
@@ -171,8 +183,17 @@ impl<'p> Flow<'p> {
 
     /// Adds a node in the same place as another.
     pub fn beside(&mut self, other: NodeId, statements: Vec<Statement<'p>>, exit: Exit) -> NodeId {
-        let Node { function, position, called_at, procedure, .. } = self.nodes[other];
-        self.nodes.push(Node { function, position, called_at, procedure, landmark: None, statements, exit });
+        let Node { origin, function, position, called_at, procedure, .. } = self.nodes[other];
+        self.nodes.push(Node {
+            origin,
+            function,
+            position,
+            called_at,
+            procedure,
+            landmark: None,
+            statements,
+            exit,
+        });
         self.nodes.len() - 1
     }
 

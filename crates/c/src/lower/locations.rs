@@ -1,19 +1,20 @@
 //! Cuts the flow graph at its locations, and makes a system of the steps between them.
 
-use haltiff_ir::{Edge, Location, LocationKind, Loop, Position, System, Term, Variable};
+use haltiff_ir::{Edge, Location, LocationKind, Loop, LoopId, Position, System, Term, Variable};
 
-use super::flat::{NodeId, SlotId};
+use super::flat::{Flat, NodeId, SlotId};
 use super::flow::{Flow, Statement, index};
 use super::graphs;
 use super::liveness::{Demand, Variables, remove_dead_writes};
 use super::steps::Executor;
+use crate::loops::Loops;
 
 /// A join becomes a junction if the square of the number of steps that pass it, times the length of the
 /// stretch that they would each repeat, is above this. Two steps never make one.
 const MOST_REPEATED_WORK: usize = 600;
 
 /// The variables keep their numbers in the flow graph. Also returns the number of havocs.
-pub fn system(mut flow: Flow) -> (System, usize) {
+pub fn system(mut flow: Flow, flat: &Flat) -> (System, usize) {
     flow.cut_tails();
     let live = remove_dead_writes(&mut flow, Demand::Conditions);
     start_unset_variables(&mut flow, &live[0]);
@@ -30,13 +31,14 @@ pub fn system(mut flow: Flow) -> (System, usize) {
     let cuts: Vec<NodeId> = order.iter().copied().filter(|&node| is_cut[node]).collect();
     let numbers = graphs::ranks(flow.nodes.len(), &cuts);
     let mut executor = Executor::new(&flow, &live, &is_cut, &order);
-    let mut locations = Vec::new();
+    let (mut locations, loops) = (Vec::new(), Loops::new(flat.program));
     for &node in &cuts {
         let step = executor.step(node);
         // The end is inserted as location 1 below.
         let edges = step.edges.into_iter().map(|edge| Edge { target: numbers[edge.target] + 1, ..edge });
         let described = describe(&flow, node, reentered[node], &live[node]);
-        locations.push(Location { edges: edges.collect(), hazards: step.hazards, ..described });
+        let within = within(flat, &loops, flow.nodes[node].origin);
+        locations.push(Location { within, edges: edges.collect(), hazards: step.hazards, ..described });
     }
     locations.insert(System::END, Location::new(LocationKind::End));
 
@@ -45,6 +47,7 @@ pub fn system(mut flow: Flow) -> (System, usize) {
         term: variable.term,
         name: variable.name,
         declared: variable.declared,
+        meaning: variable.meaning,
     });
     let Flow { inputs, choices, routines, .. } = flow;
     (System { variables: variables.collect(), inputs, choices, locations, routines }, havocs)
@@ -115,6 +118,17 @@ fn describe(flow: &Flow, id: NodeId, on_cycle: bool, live: &Variables) -> Locati
     let visible = scope.map(|scope| visible(flow, scope, node.position, live)).unwrap_or_default();
     let (position, function, labels) = (node.position, node.function.to_owned(), node.labels().collect());
     Location { position, function, called_at: node.called_at, visible, labels, ..Location::new(kind) }
+}
+
+fn within(flat: &Flat, loops: &Loops, node: NodeId) -> Vec<LoopId> {
+    let caller = |node: &NodeId| flat.frames[flat.nodes[*node].frame].caller.map(|call| call.resumes_at);
+    let calls: Vec<_> = std::iter::successors(Some(node), caller).map(|node| &flat.nodes[node]).collect();
+    calls
+        .iter()
+        .rev()
+        .flat_map(|node| loops.around(flat.frames[node.frame].id, node.block))
+        .copied()
+        .collect()
 }
 
 /// Each term simplifies to a variable if the expression turns out to be always valid.

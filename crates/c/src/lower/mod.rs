@@ -21,9 +21,11 @@ mod translate;
 
 use haltiff_ir::System;
 
+pub(crate) use self::calls::call_graph;
 pub(crate) use self::flat::Flat;
 use self::memory::Layout;
 pub(crate) use self::memory::{ELSEWHERE, Origin, PointsTo};
+
 use crate::graph::Program;
 
 /// Numbers the way in which programs become systems and runs. Any change of a system's locations, variables
@@ -60,6 +62,6 @@ fn lower_with(flat: &Flat, facts: &PointsTo, layout: &Layout) -> System {
     let mut flow = translate::translate(flat, facts, layout);
     routines::expand_calls(&mut flow);
     draws::resolve_draws(&mut flow, flat);
-    let (system, havocs) = locations::system(flow);
+    let (system, havocs) = locations::system(flow, flat);
     tidy::tidy(system, havocs)
 }

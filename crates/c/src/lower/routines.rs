@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use haltiff_ir::{Assumption, Choice, LocationKind, Range, Role, Routine, Term};
+use haltiff_ir::{Aspect, Assumption, Choice, LocationKind, Meaning, Range, Role, Routine, Term};
 
 use super::flat::NodeId;
 use super::flow::{Exit, Flow, Landmark, Purpose, Statement, index, reads};
@@ -186,7 +186,11 @@ fn check_summary(flow: &mut Flow, procedure: usize, contract: &Contract) -> Node
     let mut copies = Vec::new();
     for original in &contract.before {
         let name = format!("{}.old", flow.variables[index(*original)].name);
-        copies.push(flow.variable(name, original.range().clone(), Purpose::Bookkeeping).term);
+        let mut meaning = flow.variables[index(*original)].meaning.clone();
+        meaning.subject += " at the call";
+        let copy = flow.variable(name, original.range().clone(), Purpose::Bookkeeping);
+        copy.meaning = Meaning { aspect: Aspect::Described, ..meaning };
+        copies.push(copy.term);
     }
     flow.nodes[entry]
         .statements

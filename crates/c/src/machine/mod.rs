@@ -20,6 +20,7 @@ use std::sync::OnceLock;
 use haltiff_ir::{Executable, Execution, Int, Position};
 
 use crate::graph::{Expr, FunctionId, Program, Storage};
+use crate::loops::Loops;
 use crate::operands;
 use liveness::Liveness;
 use relevance::Relevance;
@@ -29,6 +30,7 @@ pub struct Machine<'program> {
     program: &'program Program,
     plans: Vec<Plan>,
     relevance: Relevance,
+    loops: OnceLock<Loops>,
 }
 
 /// What runs need to know about one function.
@@ -55,7 +57,7 @@ impl<'program> Machine<'program> {
         });
 
         let relevance = Relevance::new(program, &address_taken);
-        Self { program, plans: plans.collect(), relevance }
+        Self { program, plans: plans.collect(), relevance, loops: OnceLock::new() }
     }
 
     fn plan(&self, function: FunctionId) -> &Plan {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use haltiff_ir::{Assumption, Draw, Event, Execution, Int, Position, Range, Site, View};
+use haltiff_ir::{Assumption, Draw, Event, Execution, Int, LoopId, Position, Range, Site, View};
 
 use super::bytes::Byte;
 use super::memory::{Block, BlockKey, Memory, Owner};
@@ -12,6 +12,7 @@ use crate::graph::{
     self, BlockId, DrawOrigin, Exit, Expr, Function, FunctionId, IntType, Program, Scalar, Storage,
     VariableId,
 };
+use crate::loops::Loops;
 
 /// Limits the stack of one run to about 300 MB.
 const MAX_REGISTERS: usize = 6 << 20;
@@ -402,6 +403,13 @@ impl<'m> Execution<'m> for Run<'m> {
 
     fn is_active(&self, call: u64) -> bool {
         self.frame.serial == call || self.callers.binary_search_by_key(&call, |caller| caller.serial).is_ok()
+    }
+
+    fn loops(&self) -> &[LoopId] {
+        self.machine
+            .loops
+            .get_or_init(|| Loops::new(self.program))
+            .around(self.frame.id, self.frame.block_index)
     }
 
     fn assumptions(&self) -> Vec<Assumption> {

@@ -98,6 +98,10 @@ impl<'a> Execution<'a> for Mock {
         call <= self.calls
     }
 
+    fn loops(&self) -> &[haltiff_ir::LoopId] {
+        &[]
+    }
+
     fn assumptions(&self) -> Vec<Assumption> {
         (self.x == Some(9)).then_some(Assumption::InvalidAccess).into_iter().collect()
     }
@@ -126,7 +130,7 @@ fn lasso(program: &Mock, stem: (&[i64], u64), cycle: (&[i64], u64)) -> Result<La
 #[test]
 fn a_repeated_state_is_a_lasso() {
     let found = lasso(&mock(6, swap), (&[1], 1), (&[], 2)).unwrap();
-    assert_eq!(found.heads.iter().map(|head| head.line).collect::<Vec<_>>(), [1, 2]);
+    assert_eq!(found.pivot.position.line, 1);
     assert_eq!((found.stem[0].1.clone(), found.assumptions), (Int::ONE, vec![]));
     assert_eq!(lasso(&mock(6, swap), (&[3], 1), (&[3], 1)).unwrap().cycle[0].1, Int::from(3));
 }
@@ -192,7 +196,12 @@ fn a_lasso_must_read_each_input_as_the_system_does() {
         let (site, position, source) =
             (Site { points: Vec::new(), offset }, Position::default(), InputSource::Nondet);
         let system = System {
-            variables: vec![Variable { term, name: name.clone(), declared: Range::ALL }],
+            variables: vec![Variable {
+                term,
+                name: name.clone(),
+                declared: Range::ALL,
+                meaning: Default::default(),
+            }],
             inputs: vec![Input {
                 term,
                 name,

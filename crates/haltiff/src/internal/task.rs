@@ -1,19 +1,22 @@
 //! One analysis: read, lower and learn, under the watchdog.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
 use haltiff_c::graph::Program;
 use haltiff_c::{Detail, Error, Machine, Options, Source};
-use haltiff_cert::Verdict;
-use haltiff_learn::{Ending, Finding, Learner, Problem, Progress, Settings, learn};
+use haltiff_cert::{IsolatedLoop, Verdict};
+use haltiff_learn::{Ending, Finding, Learner, Problem, Progress, Settings, learn, prove_loop};
 use haltiff_report::{Outcome, Statistics};
 
 use super::{Channel, Flow, Limits, supervise};
 
 /// After its time for refining, the learner still has to simplify and check what it has found.
 const TIME_TO_CONCLUDE: Duration = Duration::from_secs(2);
+/// The time for proving single loops where there is no TRUE. The least is given even after a limit.
+const TIME_FOR_LOOPS: RangeInclusive<Duration> = Duration::from_millis(250)..=Duration::from_secs(2);
 
 #[derive(Debug, Clone)]
 pub struct Task {
@@ -61,6 +64,10 @@ impl Task {
         if let Some(halt) = supervise(limits, move |channel| self.work(channel), listen) {
             outcome.ending = Some(halt.to_string());
         }
+        // A lasso shows its loop by itself.
+        if !refine.is_zero() || outcome.proof.as_ref().is_some_and(|proof| proof.lasso().is_none()) {
+            prove_loops(&mut outcome, limits);
+        }
         error.map_or(Ok(outcome), Err)
     }
 
@@ -79,6 +86,25 @@ impl Task {
         let ending = learn(&problem, &settings, &mut |progress| channel.send(Message::Progress(progress)));
         channel.send(Message::Ended(ending));
     }
+}
+
+/// Tries each loop on its own, so that the report can tell those that end from the others.
+fn prove_loops(outcome: &mut Outcome, limits: &Limits) {
+    if outcome.verdict() == Verdict::True {
+        return;
+    }
+    let known = outcome.clone();
+    let work = move |channel: &Channel<_>| {
+        let Some(proof) = &known.proof else { return };
+        for id in known.unproved_loops().into_iter().take_while(|_| !channel.stop.is_due()) {
+            let proved = prove_loop(&IsolatedLoop::new(proof.system(), id), &channel.stop);
+            proved.into_iter().for_each(|proved| channel.send(proved));
+        }
+    };
+    supervise(&limits.sequel(TIME_FOR_LOOPS), work, |proved| {
+        outcome.loop_proofs.extend(proved);
+        Flow::Continue
+    });
 }
 
 fn record(finding: Finding, refine: Duration, outcome: &mut Outcome) -> Flow {

@@ -1,5 +1,6 @@
 //! Runs work on a thread of its own, and returns at a limit even if the work does not.
 
+use std::ops::RangeInclusive;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -63,6 +64,14 @@ impl Limits {
     /// The time counts from now.
     pub fn new(timeout: Duration, memory_mb: u64) -> Self {
         Self { started: Instant::now(), timeout, memory_mb, interrupted: Arc::default() }
+    }
+
+    /// For work that follows: what is left of the time, within the bounds. A signal no longer counts.
+    pub fn sequel(&self, bounds: RangeInclusive<Duration>) -> Self {
+        let is_interrupted = self.interrupted.load(Ordering::Relaxed);
+        let left =
+            if is_interrupted { Duration::ZERO } else { self.timeout.saturating_sub(self.started.elapsed()) };
+        Self::new(left.clamp(*bounds.start(), *bounds.end()), self.memory_mb)
     }
 
     fn exceeded(&self, timeout: Duration) -> Option<Halt> {

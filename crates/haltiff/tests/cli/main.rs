@@ -2,6 +2,7 @@
 
 mod certificates;
 mod instrument;
+mod loops;
 mod pages;
 mod reports;
 mod witnesses;

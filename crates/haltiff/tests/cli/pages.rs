@@ -77,3 +77,22 @@ fn an_unknown_verdict_has_a_page_too() {
         .expect(0, "UNKNOWN");
     assert!(folder.read("page.html").contains("<span class=\"verdict unknown\">UNKNOWN ("));
 }
+
+#[test]
+fn a_page_has_no_internal_name() {
+    let program = "#include <string.h>\nint __VERIFIER_nondet_int(void);
+        int depth(int k) { return k > 0 ? depth(k - 1) + 1 : 0; }
+        void f(int x, char *text) { struct { int a, b; } s = {x, strlen(text)};
+          while (s.a > 0) s.a += depth(2) > 0 ? __VERIFIER_nondet_int() : s.b; }";
+    for step in ["__VERIFIER_nondet_int()", "-1"] {
+        let folder = Folder::new();
+        folder.write("p.c", &program.replace("? __VERIFIER_nondet_int() : s.b", &format!("? {step} : -1")));
+        let text =
+            folder.haltiff("p.c --entry f --html page.html --timeout 5").stdout + &folder.read("page.html");
+        for name in
+            ["tmp", "x.in", "havoc", "startup", "line 0", ".drawn", ".enter", "depth.", "strlen.", "s.0"]
+        {
+            assert!(!text.contains(name), "{name} with {step}");
+        }
+    }
+}

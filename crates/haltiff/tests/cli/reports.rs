@@ -40,6 +40,7 @@ fn the_json_has_every_field() {
             "diverges": {"c": "let == -1", "smtlib": "(= |let| (- 1))"},
         },
         "diverging_input": {"let": "-1"},
+        "loops": [{"file": "p.c", "line": 2, "function": "f", "status": "hangs", "rank": null}],
         "assumptions": [],
         "statistics": null,
     });
@@ -47,18 +48,37 @@ fn the_json_has_every_field() {
 }
 
 #[test]
-fn the_place_is_the_outermost_loop_or_recursion_that_keeps_recurring() {
+fn the_text_speaks_in_sentences_and_shows_the_values() {
+    let header = "#include <stdlib.h>\nint __VERIFIER_nondet_int(void);\nstruct menu { int selected; };\n";
     let cases = [
+        ("void f(void) {}", "f()\n  terminates      always\n  because         it has no loop"),
+        ("void f(void) { for (;;) {} }", "f()\n  never ends      (loop at p.c:4)\n"),
+        ("void f(int x) { while (x | 1) {} }", "f(x)\n  hangs           for every input\n"),
+        ("void f(double d) { while (d == 1) {} }", "f()\n  never ends for  d = 1.0  (loop"),
         (
-            "void f(int x) {\n for (int i = 0; i < 100000000; i++) {}\n while (x > 0) x++;\n}",
-            "(loop at p.c:3)",
+            "void f(int n, float d) { while (d == 1) {} }",
+            "can hang        for every input, with some values of d\n  never ends for  n = 0, d = 1.0  (loop",
         ),
-        ("void f(int x) {\n while (x > 0) {\n for (int i = 0; i < 3; i++) {}\n x++; }\n}", "(loop at p.c:2)"),
-        ("void f(int x) {\n for (int i = 0; i < 3; i++)\n while (x > 0) {}\n}", "(loop at p.c:3)"),
-        ("\nvoid f(int x) { if (x > 0) f(x + 1); }", "(recursion at p.c:2)"),
+        (
+            "void f(void) { struct menu m, *menu = &m; menu->selected = __VERIFIER_nondet_int();\n\
+             while (m.selected == 3) {} }",
+            "f(menu->selected)\n  terminates iff  menu->selected != 3\n  never ends for  menu->selected = 3  (",
+        ),
+        (
+            "void f(void) { while (rand() == 7) {} }",
+            "never ends for  rand() at line 4 = 7 again and again  (",
+        ),
+        (
+            "void f(int x) { while (x > 0) { int c = __VERIFIER_nondet_int(); if (c != 5) break; x++; } }",
+            "never ends for  x = 1, then c = 5 again and again  (",
+        ),
+        (
+            "void f(void) { int x = __VERIFIER_nondet_int();\n{ int x = __VERIFIER_nondet_int(); while (x) {} } }",
+            "f(x at line 4, x at line 5)\n  terminates iff  (x at line 5) == 0\n",
+        ),
     ];
-    for (program, place) in cases {
-        Folder::new().write("p.c", program).haltiff("p.c --entry f").expect(0, place);
+    for (program, text) in cases {
+        Folder::new().write("p.c", &format!("{header}{program}")).haltiff("p.c --entry f").expect(0, text);
     }
 }
 

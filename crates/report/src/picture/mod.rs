@@ -8,11 +8,10 @@ mod svg;
 mod trees;
 
 use haltiff_cert::{ClassId, Fate, Member, Partition};
-use haltiff_ir::{LocationId, Role, System, Term, variables};
+use haltiff_ir::{LocationId, System, Term};
 use quick_xml::escape::escape;
 
-use crate::c;
-use crate::precondition::index;
+use crate::names::Names;
 use crate::regions::Tidier;
 
 /// Cool colours for classes that terminate and warm ones for those that diverge, which colour-blind
@@ -28,6 +27,7 @@ pub struct Picture<'a> {
     /// One for each class.
     looks: Vec<Look>,
     tidier: Tidier,
+    pub(crate) names: Names<'a>,
 }
 
 #[derive(Debug, Clone)]
@@ -82,42 +82,23 @@ impl<'a> Picture<'a> {
     fn with_looks(system: &'a System, partition: &'a Partition, look: impl FnMut(ClassId) -> Look) -> Self {
         let ended = Look { title: "ended".to_owned(), colour: ENDED };
         let looks = std::iter::once(ended).chain((1..partition.successors.len()).map(look)).collect();
-        Self { system, partition, looks, tidier: Tidier::default() }
+        Self { system, partition, looks, tidier: Tidier::default(), names: Names::new(system) }
     }
 
     pub(crate) fn look(&self, leaf: Option<&Member>) -> Look {
         leaf.map_or_else(Look::undecided, |member| self.looks[member.class].clone())
     }
 
-    /// The name that the program has for a variable at the location, if it has one there.
-    pub(crate) fn name(&self, location: LocationId, variable: Term) -> String {
-        let own = self.system.locations[location].visible.iter().find(|known| known.0 == variable);
-        let input = self.system.inputs.get(index(variable)).filter(|_| location == System::ENTRY);
-        let name = own.map(|known| &known.1).or(input.map(|input| &input.name));
-        name.cloned().unwrap_or_else(|| self.system.name(variable))
-    }
-
-    /// A term of the state, with its variables in the order of their names.
-    fn spell(&self, location: LocationId, term: Term) -> String {
-        let named = variables([term]).into_iter().map(|variable| (self.name(location, variable), variable));
-        let mut named: Vec<(String, Term)> = named.collect();
-        named.sort();
-        let renumbered = named.iter().enumerate().map(|(number, (_, variable))| {
-            (*variable, Term::var(Role::Auxiliary, number, variable.range().clone()))
-        });
-        c::readable(term.substitute(renumbered), &|variable| named[index(variable)].0.clone())
-    }
-
     /// A leaf's ranks and choices, a line for each.
     fn details(&self, location: LocationId, member: &Member) -> Vec<String> {
-        let ranks: Vec<String> = member.ranks.iter().map(|rank| self.spell(location, *rank)).collect();
+        let ranks: Vec<String> = member.ranks.iter().map(|rank| self.names.term(location, *rank)).collect();
         let rank = match ranks.as_slice() {
             [] => None,
             [only] => Some(format!("rank {only}")),
             _ => Some(format!("rank ({})", ranks.join(", "))),
         };
         let choice = |(choice, value): &(Term, Term)| {
-            format!("choose {} = {}", self.system.name(*choice), self.spell(location, *value))
+            format!("choose {}", self.names.pick(*choice, &self.names.term(location, *value)))
         };
         rank.into_iter().chain(member.choices.iter().map(choice)).collect()
     }

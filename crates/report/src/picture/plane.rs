@@ -25,9 +25,9 @@ impl Picture<'_> {
         let numbers: FxHashMap<Term, usize> = nodes.iter().copied().zip(0..).collect();
         let decimal = |value: &Option<Int>| value.as_ref().map(Int::to_string);
         let data = json!({
-            "inputs": Vec::from_iter(self.system.inputs.iter().map(|input| {
+            "inputs": Vec::from_iter(self.system.inputs.iter().zip(&self.names.inputs).map(|(input, name)| {
                 let range = input.term.range();
-                json!({"name": input.name, "low": decimal(&range.low), "high": decimal(&range.high)})
+                json!({"name": name, "low": decimal(&range.low), "high": decimal(&range.high)})
             })),
             "marked": marked.map(|values| Vec::from_iter(values.iter().map(Int::to_string))),
             "nodes": Vec::from_iter(nodes.iter().map(|term| node(*term, &numbers))),

@@ -30,8 +30,11 @@ impl Picture<'_> {
                 }
                 card.add(Style::Place, &self.system.describe(location));
                 for (member, region) in own.take(MOST_LINES) {
-                    let condition =
-                        if region.is_true() { "any state".to_owned() } else { self.spell(location, *region) };
+                    let condition = if region.is_true() {
+                        "any state".to_owned()
+                    } else {
+                        self.names.term(location, *region)
+                    };
                     card.add(Style::Condition, &condition);
                     self.details(location, member).iter().for_each(|detail| card.add(Style::Detail, detail));
                 }

@@ -63,7 +63,7 @@ impl Drawing<'_> {
                 }
                 let [yes, no] = [test, !test].map(|answer| [path, &[answer]].concat());
                 self.tests += 1;
-                card.add(Style::Condition, &self.picture.spell(self.location, test));
+                card.add(Style::Condition, &self.picture.names.term(self.location, test));
                 self.canvas.card(&card, x, y);
                 let (right, bottom, stem) = (x + card.width(), y + card.height(), x + 20.0);
                 self.canvas.arrow(

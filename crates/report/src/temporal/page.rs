@@ -26,8 +26,7 @@ impl Answers {
             body += &header("h3", row.formula, row.verdict(), &self.verdict_text(row.verdict()));
             body += &definitions(&self.findings(row));
         }
-        let program =
-            source(&self.run, self.quotient().map(|quotient| quotient.system())).unwrap_or_default();
+        let program = source(&self.run, &self.run.loops()).unwrap_or_default();
         let classes = self.quotient().map_or(0, |quotient| quotient.bisimulation().labels.len() - 1);
         body += &match self.picture() {
             None => program,

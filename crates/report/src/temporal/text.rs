@@ -1,17 +1,17 @@
 //! The answers for people.
 
 use haltiff_cert::{ClassId, Verdict};
-use haltiff_ir::{System, Term};
+use haltiff_ir::System;
 use haltiff_ltl::Lasso;
 
 use super::{Answers, Row};
+use crate::names::of_inputs;
 use crate::outcome::one_line;
 use crate::regions::Tidier;
+use crate::text::Findings;
 
 /// Of a longer stem or cycle, only the two ends are shown.
 const MOST_CLASSES: usize = 12;
-
-type Findings = Vec<(&'static str, String)>;
 
 impl Answers {
     pub fn text(&self) -> String {
@@ -30,7 +30,7 @@ impl Answers {
         if self.checked.is_none() {
             return self.run.file_name();
         }
-        let names: Vec<&str> = self.inputs().0.iter().map(|input| input.name.as_str()).collect();
+        let names = of_inputs(self.inputs().0);
         format!("{}: {}({})", self.run.file_name(), self.run.options.entry, names.join(", "))
     }
 
@@ -56,20 +56,18 @@ impl Answers {
 
     pub(super) fn findings(&self, row: Row) -> Findings {
         let [holds, fails] = row.claims();
-        let explained = |claim: Term, if_false: &str| match self.inputs().readable(claim) {
-            text if claim.is_true() => format!("{text}  (always)"),
-            text if claim.is_false() => format!("{text}  ({if_false})"),
-            text => text,
+        let claims = match row.is_exact() {
+            true => vec![("holds iff", holds)],
+            false => vec![("holds if", holds), ("fails if", fails)],
         };
-        let mut lines = Findings::new();
-        if row.is_exact() {
-            lines.push(("holds iff", explained(holds, "for no input")));
-        } else if !holds.is_false() || !fails.is_false() {
-            lines.push(("holds if", explained(holds, "proved for no input")));
-            lines.push(("fails if", explained(fails, "proved for no input")));
+        let telling = claims.into_iter().filter(|(_, claim)| !claim.is_true() && !claim.is_false());
+        let mut lines: Findings =
+            telling.map(|(label, claim)| (label, self.inputs().readable(claim))).collect();
+        if row.is_exact() && lines.is_empty() && !self.inputs().0.is_empty() {
+            lines.push((if holds.is_true() { "holds" } else { "fails" }, "for every input".to_owned()));
         }
-        let values = self.counterexample(row).into_iter().flatten();
-        let values: Vec<String> = values.map(|(input, value)| format!("{} = {value}", input.name)).collect();
+        let values = self.counterexample(row).into_iter().flatten().zip(of_inputs(self.inputs().0));
+        let values: Vec<String> = values.map(|((_, value), name)| format!("{name} = {value}")).collect();
         lines.extend((!values.is_empty()).then(|| ("fails for", values.join(", "))));
         if let Some(Lasso { stem, cycle, ends }) = row.answer.and_then(|answer| answer.lasso()) {
             lines.extend(self.leg("first", stem));

@@ -7,6 +7,7 @@ use haltiff_ir::{Int, LocationId, LocationKind, Position, Term};
 
 use super::tokens::Tokens;
 use super::visible::{Scope, earlier};
+use crate::names::Names;
 use crate::precondition::index;
 use crate::regions::Tidier;
 
@@ -112,8 +113,10 @@ fn transition(proof: &Proof, location: LocationId, scope: &Scope) -> Result<Stri
     let (system, partition) = (proof.system(), &proof.certificate().partition);
     let mut leaves = scope.tidier.by_member(&partition.trees[location]);
     leaves.retain(|(member, _)| partition.fate(member.class) == Fate::Terminates);
-    let hidden =
-        |variable: Term| format!("has a proof that needs {}, which is not in scope", system.name(variable));
+    let hidden = |variable: Term| {
+        let name = Names::new(system).variable(location, variable);
+        format!("has a proof that needs {name}, which is not in scope")
+    };
     let mut disjuncts = Vec::new();
     for (member, region) in &leaves {
         if leaves.iter().any(|(other, _)| other != member && may_follow(partition, member, other)) {

@@ -5,7 +5,6 @@
 mod graphml;
 mod invariants;
 mod path;
-mod steering;
 mod tokens;
 mod visible;
 mod yaml;
@@ -17,6 +16,7 @@ use haltiff_cert::Verdict;
 use sha2::{Digest, Sha256};
 
 use crate::Outcome;
+use crate::loops::Survey;
 
 const PRODUCER: &str = "haltiff";
 const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -48,7 +48,11 @@ pub fn render(format: Format, outcome: &Outcome) -> Result<String, String> {
         data_model: outcome.options.data_model,
         time: humantime::format_rfc3339_seconds(SystemTime::now()).to_string(),
     };
-    let path = || path::of(proof, &Machine::new(program), &tokens);
+    let path = || {
+        let culprit = Survey::of(outcome).and_then(|survey| survey.culprit());
+        let head = culprit.ok_or("the proof does not tell in which loop the run stays")?.head;
+        path::of(proof, head, &Machine::new(program), &tokens)
+    };
     match (proof.verdict(), format) {
         (Verdict::Unknown, _) => Err(unknown()),
         (Verdict::False, Format::GraphMl) => graphml::violation(&metadata, &path()?),

@@ -6,11 +6,10 @@ use haltiff_ir::{
     System, Term,
 };
 
-use super::steering::{Draws, stem_and_cycle};
 use super::tokens::Tokens;
 use super::visible::Scope;
-use crate::divergence::{outermost_head, recurring_location};
 use crate::regions::Tidier;
+use crate::steering::{Course, Draws};
 
 /// The states of a lasso are listed as its recurrent set if it has at most so many steps.
 const LONGEST_LISTED: usize = 64;
@@ -48,24 +47,20 @@ pub enum HeadKind {
     Recursion,
 }
 
-pub fn of(proof: &Proof, executable: &dyn Executable, tokens: &Tokens) -> Result<Path, String> {
+/// `head` is where each round of the run starts.
+pub fn of(
+    proof: &Proof,
+    head: Position,
+    executable: &dyn Executable,
+    tokens: &Tokens,
+) -> Result<Path, String> {
     let system = proof.system();
-    let unknown = "the loop that never ends is not one of the model";
-    let (head, stem, cycle): (Position, Draws, Draws) = match proof.lasso() {
-        Some(lasso) => {
-            let head = if lasso.cycle.is_empty() {
-                outermost_head(system, lasso)
-            } else {
-                lasso.heads.first().copied()
-            };
-            (head.ok_or(unknown)?, lasso.stem.clone(), lasso.cycle.clone())
-        }
-        None => {
-            let head = system.locations[recurring_location(proof).ok_or(unknown)?].position;
-            let (stem, cycle) = stem_and_cycle(proof, executable, head);
-            (head, stem, cycle)
-        }
-    };
+    let Course { mut stem, cycle, is_whole, lead } =
+        proof.lasso().map_or_else(|| Course::of_partition(proof, executable, Some(head)), Course::of_lasso);
+    if !is_whole {
+        // The validator has to find the draws of the loop.
+        stem.truncate(lead);
+    }
     let mut steering = calls(&stem, tokens)?;
     for (input, value) in system.inputs.iter().zip(proof.certificate().diverging_input.iter().flatten()) {
         if !input.term.range().contains(value) || constant(value).is_none() {

@@ -36,7 +36,8 @@ struct Translator<'p> {
 
 /// The nodes of the flat graph keep their numbers.
 pub fn translate<'p>(flat: &'p Flat<'p>, facts: &'p PointsTo<'p>, layout: &'p Layout) -> Flow<'p> {
-    let nodes = flat.nodes.iter().map(|node| Node {
+    let nodes = flat.nodes.iter().enumerate().map(|(origin, node)| Node {
+        origin,
         function: &flat.frames[node.frame].function.name,
         position: node.position,
         called_at: flat.called_at(node.frame),
@@ -63,6 +64,7 @@ pub fn translate<'p>(flat: &'p Flat<'p>, facts: &'p PointsTo<'p>, layout: &'p La
         flat.nodes[node].head.into_iter().for_each(|head| translator.landmark(node, head));
     }
     translator.flow.spellings = (0..flat.slots.len()).map(|slot| translator.spelling(slot)).collect();
+    translator.explain_variables();
     translator.flow.globals = names::file_scope(flat.program);
 
     let mut flow = translator.flow;

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use haltiff_ir::{Position, Term};
+use haltiff_ir::{Aspect, Meaning, Position, Term};
 
 use super::Translator;
 use super::storage::Pointer;
 use crate::graph::{Function, IntType, Program, Scalar, Storage};
 use crate::lower::flat::SlotId;
-use crate::lower::flow::{Denoted, Spelling};
-use crate::lower::memory::{ObjectId, Offsets};
+use crate::lower::flow::{Denoted, Spelling, index};
+use crate::lower::memory::{ObjectId, Offsets, Origin};
 
 impl<'p> Translator<'p> {
     /// `x` for a global and a local of the entry function, else `function.x`.
@@ -22,6 +22,51 @@ impl<'p> Translator<'p> {
             }
             _ => name.to_owned(),
         }
+    }
+
+    /// Says what the variables of registers and cells stand for.
+    pub fn explain_variables(&mut self) {
+        let registers = self.storage.registers.iter().enumerate();
+        let registers =
+            registers.filter_map(|(slot, value)| Some((value.as_ref()?, self.slot_meaning(slot))));
+        let cells = self
+            .storage
+            .cells
+            .iter()
+            .map(|((object, cell), value)| (value, self.cell_meaning(*object, *cell)));
+        for (value, whole) in registers.chain(cells).collect::<Vec<_>>() {
+            let parts = [Aspect::Block, Aspect::Offset, Aspect::Size];
+            let aspects = if Pointer::of(value).is_some() { &parts[..] } else { &[whole.aspect] };
+            for (part, aspect) in value.iter().zip(aspects).filter(|(part, _)| part.as_var().is_some()) {
+                self.flow.variables[index(*part)].meaning = Meaning { aspect: *aspect, ..whole.clone() };
+            }
+        }
+    }
+
+    fn slot_meaning(&self, id: SlotId) -> Meaning {
+        let slot = &self.flat.slots[id];
+        let function = slot.frame.map(|frame| self.flat.frames[frame].function.name.clone());
+        let subject = match (slot.name(), slot.variable) {
+            (_, Some(variable)) if variable.position.line == 0 => "a library's variable".to_owned(),
+            (Some(name), _) => return Meaning { subject: name.to_owned(), function, aspect: Aspect::Value },
+            (None, Some(variable)) => format!("a value at line {}", variable.position.line),
+            (None, None) => format!("the result of {}", function.unwrap_or_default()),
+        };
+        Meaning { subject, ..Meaning::default() }
+    }
+
+    fn cell_meaning(&self, object: ObjectId, cell: usize) -> Meaning {
+        let whole = match self.facts.objects.all[object].origin {
+            Origin::Variable(slot) => match self.flat.slots[slot].storage {
+                Storage::Memory { scalar: Some(_), .. } => return self.slot_meaning(slot),
+                Storage::Memory { .. } | Storage::Register(_) => self.slot_meaning(slot).subject,
+            },
+            Origin::Allocation { position, .. } if position.line == 0 => "a library's block".to_owned(),
+            Origin::Allocation { position, .. } => format!("the block from line {}", position.line),
+            Origin::Null | Origin::Elsewhere | Origin::Function(_) => "memory".to_owned(),
+        };
+        let offset = self.layout.shapes[object].cells[cell].offset;
+        Meaning { subject: format!("the value at byte {offset} of {whole}"), ..Meaning::default() }
     }
 
     pub fn spelling(&self, slot: SlotId) -> Option<Spelling<'p>> {

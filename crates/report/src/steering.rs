@@ -2,7 +2,7 @@
 //!
 //! The partition knows the values but not whether a step really draws them, so the program runs beside it.
 
-use haltiff_cert::Proof;
+use haltiff_cert::{Lasso, Proof};
 use haltiff_ir::{Draw, Event, Executable, Int, LocationKind, Position, Site};
 use rustc_hash::FxHashMap;
 
@@ -14,22 +14,43 @@ const FUEL: u64 = 2_000_000;
 
 pub type Draws = Vec<(Draw, Int)>;
 
-/// The draws before the loop at `head` and those of its cycle. If the draws do not come to repeat, or depend
-/// on the state in a way that the first rounds may not show, the cycle leaves them open.
-pub fn stem_and_cycle(proof: &Proof, executable: &dyn Executable, head: Position) -> (Draws, Draws) {
-    let mut rounds = follow(proof, executable, head);
-    let (start, period) = repetition(&rounds).filter(|_| rounds.len() == ROUNDS).unwrap_or((1, 0));
-    rounds.truncate(start + period);
-    let cycle = rounds.split_off(start.min(rounds.len()));
-    (rounds.concat(), cycle.concat())
+/// The draws of a run that never ends.
+#[derive(Default)]
+pub struct Course {
+    pub stem: Draws,
+    pub cycle: Draws,
+    /// If not, the draws do not come to repeat, or the first rounds do not show it. Then all are in the stem.
+    pub is_whole: bool,
+    /// The number of draws before the run first gets to the endless loop.
+    pub lead: usize,
+}
+
+impl Course {
+    /// The cycle starts at the lasso's pivot.
+    pub fn of_lasso(lasso: &Lasso) -> Self {
+        let (before, after) = lasso.cycle.split_at(lasso.pivot.draws);
+        let stem = [&lasso.stem, before].concat();
+        Self { lead: stem.len(), stem, cycle: [after, before].concat(), is_whole: true }
+    }
+
+    /// The cycle starts at `head`, or at any head.
+    pub fn of_partition(proof: &Proof, executable: &dyn Executable, head: Option<Position>) -> Self {
+        let mut rounds = follow(proof, executable, head);
+        let repeated = repetition(&rounds).filter(|_| rounds.len() == ROUNDS);
+        let (start, period) = repeated.unwrap_or((rounds.len(), 0));
+        rounds.truncate(start + period);
+        let cycle = rounds.split_off(start).concat();
+        Self { stem: rounds.concat(), cycle, is_whole: repeated.is_some(), lead: rounds[0].len() }
+    }
 }
 
 /// The draws up to each arrival at `head`.
-fn follow(proof: &Proof, executable: &dyn Executable, head: Position) -> Vec<Draws> {
+fn follow(proof: &Proof, executable: &dyn Executable, head: Option<Position>) -> Vec<Draws> {
     let system = proof.system();
     let inputs = proof.certificate().diverging_input.iter().flatten();
-    let mut values: FxHashMap<&Site, Int> =
+    let inputs: FxHashMap<&Site, Int> =
         system.inputs.iter().map(|input| &input.site).zip(inputs.cloned()).collect();
+    let mut values = FxHashMap::default();
     let mut steps = divergence::run(proof).peekable();
     // Takes over the choices up to the next head, and tells where that is.
     let mut plan = |values: &mut FxHashMap<_, Int>| loop {
@@ -49,17 +70,20 @@ fn follow(proof: &Proof, executable: &dyn Executable, head: Position) -> Vec<Dra
     loop {
         match run.advance(&mut fuel) {
             Event::Draw(draw) => {
-                let value = draw.range.clamp(values.get(&draw.site).cloned().unwrap_or_default());
+                let value = inputs.get(&draw.site).or(values.get(&draw.site));
+                let value = draw.range.clamp(value.cloned().unwrap_or_default());
                 run.supply(Some(&value));
                 rounds.last_mut().into_iter().for_each(|round| round.push((draw.clone(), value.clone())));
             }
             Event::Head(position) => {
-                if position == head && rounds.len() == ROUNDS {
+                let is_head = head.is_none_or(|head| head == position);
+                if is_head && rounds.len() == ROUNDS {
                     return rounds;
-                } else if position == head {
+                } else if is_head {
                     rounds.push(Draws::new());
                 }
                 if Some(position) == expected {
+                    values.clear();
                     expected = plan(&mut values);
                 }
             }
