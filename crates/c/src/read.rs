@@ -2,12 +2,14 @@
 
 use std::path::Path;
 
-use crate::check::{Observation, check, entry};
-use crate::error::{Fault, Obstacle, Outcome};
-use crate::graph::Program;
-use crate::source::{Compiler, Spliced, Token, align, align_condition};
-use crate::tree::{RoutineId, Unit};
-use crate::{Error, Options, Source, build, syntax};
+use haltiff_graph::Program;
+use haltiff_parse::error::{Fault, Obstacle, Outcome};
+use haltiff_parse::source::{Compiler, Spliced, Token, align, align_condition};
+use haltiff_parse::{Error, Options, syntax};
+use haltiff_typing::tree::{RoutineId, Unit};
+use haltiff_typing::{Observation, entry, type_unit};
+
+use crate::{Source, emit};
 
 /// Reads the C file at `path`. The deepest nesting that is accepted needs a stack of 512 MB.
 pub fn read(path: &Path, options: &Options) -> Result<(Source, Program), Error> {
@@ -42,7 +44,7 @@ pub fn read(path: &Path, options: &Options) -> Result<(Source, Program), Error> 
     let (unit, entry) =
         checked(&source, expanded.as_ref().unwrap_or(&original), &compiler, &observations, options)
             .map_err(|fault| source.error(fault))?;
-    let program = build::build(&unit, entry, options).map_err(observation_error)?;
+    let program = emit::program(&unit, entry, options).map_err(observation_error)?;
     Ok((source, program))
 }
 
@@ -65,7 +67,7 @@ fn checked(
     if let Some(at) = compiler.misnumbered_line() {
         syntax.obstacle = Some(Obstacle { construct: "`__LINE__` together with `#line`".to_owned(), at });
     }
-    let mut unit = check(&syntax, observations, options, &compiles)?;
+    let mut unit = type_unit(&syntax, observations, options, &compiles)?;
     let entry = entry(&mut unit, &options.entry)?;
     Ok((unit, entry))
 }

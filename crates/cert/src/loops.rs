@@ -44,7 +44,8 @@ impl IsolatedLoop {
         read.retain(|variable| variable.mentions(Role::State));
         // Each step draws its havocs anew, so these may have the numbers of others.
         let havoc = |index, range: &Range| Term::var(Role::Havoc, index, range.clone());
-        let updates = Vec::from_iter((1..).zip(read).map(|(index, read)| (read, havoc(index, read.range()))));
+        let updates =
+            Vec::from_iter((1..).zip(read).map(|(index, read)| (read, havoc(index, &read.range()))));
         let start = |at: &LocationId| Edge {
             target: number(*at),
             guard: havoc(0, &Range::ALL).equals(Term::int(*at)),

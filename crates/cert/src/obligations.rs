@@ -75,7 +75,7 @@ pub fn obligations(system: &System, partition: &Partition) -> Vec<Obligation> {
                 strays.push(edge.guard & !follows);
             }
             let in_range =
-                Term::all(member.choices.iter().map(|(choice, value)| value.within(choice.range())));
+                Term::all(member.choices.iter().map(|(choice, value)| value.within(&choice.range())));
             let step = path & Term::any(strays).substitute(member.choices.iter().copied());
             found.push(Obligation { rule: Rule::ChoicesInRange, location, violation: path & !in_range });
             found.push(Obligation { rule: Rule::Step(member.clone()), location, violation: step });

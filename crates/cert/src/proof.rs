@@ -144,7 +144,7 @@ impl Lasso {
     /// from the same instruction, but under another site or as another type.
     fn misread_input<'a>(&self, system: &'a System) -> Option<&'a Input> {
         let is_listed = |draw: &Draw| {
-            system.inputs.iter().any(|input| input.site == draw.site && *input.term.range() == draw.range)
+            system.inputs.iter().any(|input| input.site == draw.site && input.term.range() == draw.range)
                 || system.choices.iter().any(|choice| choice.site.as_ref() == Some(&draw.site))
         };
         let draws = self.stem.iter().chain(&self.cycle).map(|(draw, _)| draw);

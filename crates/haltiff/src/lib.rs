@@ -49,6 +49,8 @@ pub fn analyze(path: impl AsRef<Path>, options: &Options) -> Result<Analysis, Er
         learner: options.learner.into_internal(),
         refine: options.refine,
     };
-    let outcome = task.run(&limits, &mut |_| {}).map_err(Error)?;
-    Ok(internal::on_large_stack(|| Analysis::of(&outcome)))
+    internal::with_own_terms(|| {
+        let outcome = task.run(&limits, &mut |_| {}).map_err(Error)?;
+        Ok(internal::on_large_stack(|| Analysis::of(&outcome)))
+    })
 }

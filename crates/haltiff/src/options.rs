@@ -23,7 +23,7 @@ pub struct Options {
     pub timeout: Duration,
     /// The time, after a diverging input is found, for making the precondition exact.
     pub refine: Duration,
-    /// The analysis stops when the whole process has this many megabytes resident.
+    /// The analysis stops when it has taken this many megabytes. Those of other threads do not count.
     pub memory_limit_mb: u64,
 }
 
@@ -84,13 +84,13 @@ impl Options {
     pub(crate) fn reading(&self) -> haltiff_c::Options {
         haltiff_c::Options {
             data_model: match self.data_model {
-                DataModel::Ilp32 => haltiff_c::DataModel::Ilp32,
-                DataModel::Lp64 => haltiff_c::DataModel::Lp64,
+                DataModel::Ilp32 => haltiff_graph::DataModel::Ilp32,
+                DataModel::Lp64 => haltiff_graph::DataModel::Lp64,
             },
             integers: match self.integers {
-                Integers::C => haltiff_c::Integers::C,
-                Integers::Wrap => haltiff_c::Integers::Wrap,
-                Integers::Unbounded => haltiff_c::Integers::Unbounded,
+                Integers::C => haltiff_graph::Integers::C,
+                Integers::Wrap => haltiff_graph::Integers::Wrap,
+                Integers::Unbounded => haltiff_graph::Integers::Unbounded,
             },
             entry: self.entry.clone(),
             include_folders: self.include_folders.clone(),

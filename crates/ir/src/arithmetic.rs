@@ -35,7 +35,7 @@ impl Term {
         match flat.as_slice() {
             [] => Term::int(constant),
             [(term, factor)] if constant.is_zero() && factor.is_one() => *term,
-            _ => Term::intern(Kind::Sum(constant, flat)),
+            _ => Term::intern(Kind::Sum(constant, flat.into())),
         }
     }
 
@@ -43,7 +43,7 @@ impl Term {
     pub fn summands(self) -> (Int, Vec<(Term, Int)>) {
         match self.kind() {
             Kind::Int(value) => (value.clone(), Vec::new()),
-            Kind::Sum(constant, parts) => (constant.clone(), parts.clone()),
+            Kind::Sum(constant, parts) => (constant.clone(), parts.to_vec()),
             _ => (Int::ZERO, vec![(self, Int::ONE)]),
         }
     }
@@ -58,7 +58,7 @@ impl Term {
 
     /// The factors of a monomial.
     pub fn factors(self) -> Vec<Term> {
-        if let Kind::Product(factors) = self.kind() { factors.clone() } else { vec![self] }
+        if let Kind::Product(factors) = self.kind() { factors.to_vec() } else { vec![self] }
     }
 
     fn monomial(a: Term, b: Term) -> Term {
@@ -67,7 +67,7 @@ impl Term {
             if let Kind::Ite(condition, then, otherwise) = selection.kind()
                 && selection.size().saturating_mul(other.size()) <= LARGEST_DISTRIBUTED
             {
-                return Term::ite(*condition, *then * other, *otherwise * other);
+                return Term::ite(condition, then * other, otherwise * other);
             }
         }
         let mut factors = [a.factors(), b.factors()].concat();
@@ -75,7 +75,7 @@ impl Term {
             factors = vec![a, b];
         }
         factors.sort();
-        Term::intern(Kind::Product(factors))
+        Term::intern(Kind::Product(factors.into()))
     }
 
     /// Euclidean division: see [`floor_div`].
@@ -84,17 +84,17 @@ impl Term {
         if by.is_zero() {
             return Term::int(0);
         }
-        if *by < Int::ZERO {
+        if by < Int::ZERO {
             return -self.floor_div(-divisor);
         }
-        if let Some(quotient) = fixed_quotient(self.range(), by) {
+        if let Some(quotient) = fixed_quotient(&self.range(), &by) {
             return Term::int(quotient);
         }
         let (constant, parts) = self.summands();
-        if parts.iter().all(|part| modulo(&part.1, by).is_zero()) {
+        if parts.iter().all(|part| modulo(&part.1, &by).is_zero()) {
             return Term::sum(
-                floor_div(&constant, by),
-                parts.into_iter().map(|(term, factor)| (term, factor / by)),
+                floor_div(&constant, &by),
+                parts.into_iter().map(|(term, factor)| (term, factor / &by)),
             );
         }
         Term::intern(Kind::Div(self, divisor))
@@ -106,13 +106,13 @@ impl Term {
         if by.is_zero() {
             return self;
         }
-        if *by < Int::ZERO {
+        if by < Int::ZERO {
             return self.modulo(-divisor);
         }
-        if let Some(quotient) = fixed_quotient(self.range(), by) {
+        if let Some(quotient) = fixed_quotient(&self.range(), &by) {
             return self.plus(-quotient * by);
         }
-        let reduced = self.congruent(by);
+        let reduced = self.congruent(&by);
         if reduced == self { Term::intern(Kind::Mod(self, divisor)) } else { reduced.modulo(divisor) }
     }
 
@@ -127,7 +127,7 @@ impl Term {
             Kind::Mod(inner, by)
                 if by.as_int().is_some_and(|by| modulo(&(by * &factor), modulus).is_zero()) =>
             {
-                (*inner, nearest(&factor))
+                (inner, nearest(&factor))
             }
             _ => (term, nearest(&factor)),
         });
@@ -150,11 +150,11 @@ impl Term {
     }
 
     pub fn bit_and(self, other: Term) -> Term {
-        let is_bit = |term: Term| Range::between(0, 1).includes(term.range());
+        let is_bit = |term: Term| Range::between(0, 1).includes(&term.range());
         match (self.as_int(), other.as_int()) {
             (Some(a), Some(b)) => Term::int(a & b),
-            (Some(mask), None) => other.masked(mask),
-            (None, Some(mask)) => self.masked(mask),
+            (Some(mask), None) => other.masked(&mask),
+            (None, Some(mask)) => self.masked(&mask),
             _ if self == other => self,
             _ if is_bit(self) => Term::ite(self.is_zero(), Term::int(0), other.masked(&Int::ONE)),
             _ if is_bit(other) => other.bit_and(self),

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::{Int, Kind, LocationId, Role, System, Term, floor_div, modulo};
+use crate::{Int, Kind, LocationId, Role, System, Term, Terms, floor_div, modulo};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct State {
@@ -31,45 +31,49 @@ impl<'state> Evaluator<'state> {
 
     /// A truth value is 0 or 1.
     pub fn value(&mut self, term: Term) -> Int {
-        match term.kind() {
+        Terms::with(|terms| self.value_in(terms, term))
+    }
+
+    fn value_in(&mut self, terms: &Terms, term: Term) -> Int {
+        match terms.kind(term) {
             Kind::Int(value) => return value.clone(),
             Kind::Var(var, _) if var.role == Role::State && (var.index as usize) < self.state.len() => {
                 return self.state[var.index as usize].clone();
             }
             // Remembering a small term costs more than computing it again.
-            _ if (2..=6).contains(&term.size()) => return self.compute(term),
+            _ if (2..=6).contains(&term.size()) => return self.compute(terms, term),
             _ => {}
         }
         if let Some(value) = self.known.get(&term) {
             return value.clone();
         }
-        let value = self.compute(term);
+        let value = self.compute(terms, term);
         self.known.insert(term, value.clone());
         value
     }
 
-    fn compute(&mut self, term: Term) -> Int {
-        match term.kind() {
+    fn compute(&mut self, terms: &Terms, term: Term) -> Int {
+        match terms.kind(term) {
             Kind::Int(value) => value.clone(),
             Kind::Bool(value) => Int::from(*value),
             Kind::Var(_, range) => range.clamp(Int::ZERO),
-            Kind::Sum(constant, parts) => {
-                parts.iter().fold(constant.clone(), |sum, (part, factor)| sum + self.value(*part) * factor)
-            }
+            Kind::Sum(constant, parts) => parts
+                .iter()
+                .fold(constant.clone(), |sum, (part, factor)| sum + self.value_in(terms, *part) * factor),
             Kind::Product(factors) => {
-                factors.iter().fold(Int::ONE, |product, factor| product * self.value(*factor))
+                factors.iter().fold(Int::ONE, |product, factor| product * self.value_in(terms, *factor))
             }
-            Kind::Div(a, b) => floor_div(&self.value(*a), &self.value(*b)),
-            Kind::Mod(a, b) => modulo(&self.value(*a), &self.value(*b)),
-            Kind::BitAnd(a, b) => self.value(*a) & self.value(*b),
+            Kind::Div(a, b) => floor_div(&self.value_in(terms, *a), &self.value_in(terms, *b)),
+            Kind::Mod(a, b) => modulo(&self.value_in(terms, *a), &self.value_in(terms, *b)),
+            Kind::BitAnd(a, b) => self.value_in(terms, *a) & self.value_in(terms, *b),
             Kind::Ite(condition, then, otherwise) => {
-                let selected = if self.holds(*condition) { then } else { otherwise };
-                self.value(*selected)
+                let selected = if self.value_in(terms, *condition).is_zero() { otherwise } else { then };
+                self.value_in(terms, *selected)
             }
-            Kind::AtLeastZero(value) => Int::from(self.value(*value) >= Int::ZERO),
-            Kind::IsZero(value) | Kind::Not(value) => Int::from(self.value(*value).is_zero()),
-            Kind::And(parts) => Int::from(parts.iter().all(|part| self.holds(*part))),
-            Kind::Or(parts) => Int::from(parts.iter().any(|part| self.holds(*part))),
+            Kind::AtLeastZero(value) => Int::from(self.value_in(terms, *value) >= Int::ZERO),
+            Kind::IsZero(value) | Kind::Not(value) => Int::from(self.value_in(terms, *value).is_zero()),
+            Kind::And(parts) => Int::from(parts.iter().all(|part| !self.value_in(terms, *part).is_zero())),
+            Kind::Or(parts) => Int::from(parts.iter().any(|part| !self.value_in(terms, *part).is_zero())),
             Kind::Summary(..) => Int::ONE,
         }
     }

@@ -21,4 +21,4 @@ pub use system::{
     Choice, Edge, Hazard, Input, InputSource, Location, LocationId, LocationKind, Loop, Routine, System,
     Variable,
 };
-pub use term::{Kind, Role, Term, Var};
+pub use term::{Kind, Role, Term, Terms, Var};

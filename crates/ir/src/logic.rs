@@ -82,12 +82,18 @@ impl Term {
     /// Selects between two integers or two truth values.
     pub fn ite(condition: Term, then: Term, otherwise: Term) -> Term {
         match condition.kind() {
-            Kind::Bool(holds) => *(if *holds { &then } else { &otherwise }),
+            Kind::Bool(holds) => {
+                if holds {
+                    then
+                } else {
+                    otherwise
+                }
+            }
             _ if then == otherwise => then,
             _ if then.is_true() => condition | otherwise,
             _ if otherwise.is_true() => !condition | then,
             _ if then.is_bool() => (condition & then) | (!condition & otherwise),
-            Kind::Not(opposite) => Term::ite(*opposite, otherwise, then),
+            Kind::Not(opposite) => Term::ite(opposite, otherwise, then),
             // A long chain of conditional increments becomes a sum, whose range tells the solver what it needs.
             _ if otherwise.size() >= SHORTEST_CHAIN
                 && condition.size() <= LARGEST_CHAINED_CONDITION
@@ -97,7 +103,13 @@ impl Term {
             }
             _ => {
                 let branch = |term: Term, taken: bool| match term.kind() {
-                    Kind::Ite(inner, a, b) if *inner == condition => *(if taken { a } else { b }),
+                    Kind::Ite(inner, a, b) if inner == condition => {
+                        if taken {
+                            a
+                        } else {
+                            b
+                        }
+                    }
                     _ => term,
                 };
                 Term::intern(Kind::Ite(condition, branch(then, true), branch(otherwise, false)))
@@ -128,7 +140,7 @@ impl Term {
 /// The same value, with each selection between a term and that term plus a constant written as a sum.
 fn unchained(value: Term) -> Term {
     let (constant, parts) = value.summands();
-    let flat = |part: Term| match *part.kind() {
+    let flat = |part: Term| match part.kind() {
         Kind::Ite(condition, a, b) if b.as_int().is_none() && a.summands().1 == b.summands().1 => {
             unchained(b) + Term::ite(condition, a - b, Term::int(0))
         }
@@ -146,18 +158,18 @@ fn lift(constant: &Int, parts: &[(Term, Int)], compare: fn(Term) -> Term) -> Opt
     let [(selection, factor)] = parts else { return None };
     let Kind::Ite(condition, then, otherwise) = selection.kind() else { return None };
     let other = if then.as_int().is_some() { otherwise } else { otherwise.as_int().map(|_| then)? };
-    let branch = |term: &Term| compare(Term::sum(constant.clone(), [(*term, factor.clone())]));
-    (other.size() <= LARGEST_LIFTED).then(|| Term::ite(*condition, branch(then), branch(otherwise)))
+    let branch = |term: Term| compare(Term::sum(constant.clone(), [(term, factor.clone())]));
+    (other.size() <= LARGEST_LIFTED).then(|| Term::ite(condition, branch(then), branch(otherwise)))
 }
 
 fn connect(terms: impl IntoIterator<Item = Term>, conjunction: bool) -> Term {
     let mut operands = Vec::new();
     for term in terms {
         match (term.kind(), conjunction) {
-            (Kind::Bool(value), _) if *value == conjunction => {}
+            (Kind::Bool(value), _) if value == conjunction => {}
             (Kind::Bool(_), _) => return term,
             (Kind::And(inner), true) | (Kind::Or(inner), false) if inner.len() <= LONGEST_FLATTENED => {
-                operands.extend(inner);
+                operands.extend(inner.iter());
             }
             _ => operands.push(term),
         }
@@ -165,7 +177,7 @@ fn connect(terms: impl IntoIterator<Item = Term>, conjunction: bool) -> Term {
     operands.sort();
     operands.dedup();
     let has_opposite = |term: &Term| match term.kind() {
-        Kind::Not(opposite) => operands.binary_search(opposite).is_ok(),
+        Kind::Not(opposite) => operands.binary_search(&opposite).is_ok(),
         Kind::AtLeastZero(_) if operands.len() <= 4 => operands.contains(&!*term),
         _ => false,
     };
@@ -173,7 +185,7 @@ fn connect(terms: impl IntoIterator<Item = Term>, conjunction: bool) -> Term {
         [] => Term::bool(conjunction),
         [only] => *only,
         _ if operands.iter().any(has_opposite) => Term::bool(!conjunction),
-        _ => Term::intern(if conjunction { Kind::And(operands) } else { Kind::Or(operands) }),
+        _ => Term::intern(if conjunction { Kind::And(operands.into()) } else { Kind::Or(operands.into()) }),
     }
 }
 
@@ -183,9 +195,9 @@ impl Not for Term {
     fn not(self) -> Term {
         match self.kind() {
             Kind::Bool(value) => Term::bool(!value),
-            Kind::Not(opposite) => *opposite,
+            Kind::Not(opposite) => opposite,
             Kind::AtLeastZero(value) => {
-                Term::intern(Kind::AtLeastZero(Term::sum(Int::NEG_ONE, [(*value, Int::NEG_ONE)])))
+                Term::intern(Kind::AtLeastZero(Term::sum(Int::NEG_ONE, [(value, Int::NEG_ONE)])))
             }
             _ => Term::intern(Kind::Not(self)),
         }

@@ -83,13 +83,13 @@ impl Term {
             Kind::Not(_) => !new[0],
             Kind::And(_) => Term::all(new),
             Kind::Or(_) => Term::any(new),
-            Kind::Summary(routine, _) => Term::summary(*routine as usize, new),
+            Kind::Summary(routine, _) => Term::summary(routine as usize, new),
         }
     }
 
     /// Stands for the routine's summary, with `values` for its formals.
     pub fn summary(routine: usize, values: Vec<Term>) -> Term {
-        Term::intern(Kind::Summary(routine as u32, values))
+        Term::intern(Kind::Summary(routine as u32, values.into()))
     }
 }
 

@@ -160,8 +160,8 @@ impl System {
         let mut fill = |term: &mut Term| {
             *term = rewriter.apply_with(*term, &mut |term| match term.kind() {
                 Kind::Summary(routine, values) => {
-                    let formals = self.routines[*routine as usize].formals().map(|formal| formal.0);
-                    let summary = summaries.get(*routine as usize).copied().unwrap_or(Term::bool(true));
+                    let formals = self.routines[routine as usize].formals().map(|formal| formal.0);
+                    let summary = summaries.get(routine as usize).copied().unwrap_or(Term::bool(true));
                     summary.substitute(formals.zip(values.iter().copied()))
                 }
                 _ => term,

@@ -191,7 +191,7 @@ fn constants(system: &System) -> Vec<Int> {
     let mut found = BTreeSet::new();
     for term in subterms(system.locations.iter().flat_map(|location| location.terms())) {
         if let Kind::Int(value) | Kind::Sum(value, _) = term.kind() {
-            found.insert(magnitude(value));
+            found.insert(magnitude(&value));
         }
     }
     let mut found: Vec<Int> = found.into_iter().collect();

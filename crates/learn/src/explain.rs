@@ -47,7 +47,7 @@ impl<'state> Explainer<'state> {
         }
         let holds = self.evaluator.holds(condition);
         match condition.kind() {
-            Kind::Not(inner) => self.explain(*inner),
+            Kind::Not(inner) => self.explain(inner),
             Kind::And(parts) | Kind::Or(parts) if holds == matches!(condition.kind(), Kind::And(_)) => {
                 parts.iter().for_each(|part| self.explain(*part));
             }
@@ -59,15 +59,15 @@ impl<'state> Explainer<'state> {
                 }
             }
             Kind::AtLeastZero(value) => {
-                if let Some(branches) = self.agreeing_branches(*value) {
+                if let Some(branches) = self.agreeing_branches(value) {
                     return branches.into_iter().for_each(|branch| self.explain(branch));
                 }
-                let literal = self.resolve(*value).at_least_zero();
+                let literal = self.resolve(value).at_least_zero();
                 self.record(if holds { literal } else { !literal });
             }
             Kind::IsZero(value) => {
-                let (resolved, zero) = (self.resolve(*value), Term::int(0));
-                let literal = match self.evaluator.value(*value).cmp(&Int::ZERO) {
+                let (resolved, zero) = (self.resolve(value), Term::int(0));
+                let literal = match self.evaluator.value(value).cmp(&Int::ZERO) {
                     std::cmp::Ordering::Equal => resolved.is_zero(),
                     _ if !self.convex => !resolved.is_zero(),
                     std::cmp::Ordering::Less => resolved.below(zero),
@@ -85,7 +85,7 @@ impl<'state> Explainer<'state> {
             return None;
         }
         let [(selection, _)] = value.summands().1[..] else { return None };
-        let Kind::Ite(_, then, otherwise) = *selection.kind() else { return None };
+        let Kind::Ite(_, then, otherwise) = selection.kind() else { return None };
         let bounds = [then, otherwise].map(|branch| value.substitute([(selection, branch)]).at_least_zero());
         (self.evaluator.holds(bounds[0]) == self.evaluator.holds(bounds[1])).then_some(bounds)
     }
@@ -100,11 +100,11 @@ impl<'state> Explainer<'state> {
         }
         let result = match value.kind() {
             Kind::Ite(condition, then, otherwise) => {
-                self.explain(*condition);
-                let selected = if self.evaluator.holds(*condition) { then } else { otherwise };
-                self.resolve(*selected)
+                self.explain(condition);
+                let selected = if self.evaluator.holds(condition) { then } else { otherwise };
+                self.resolve(selected)
             }
-            Kind::Mod(dividend, divisor) => self.unwrapped(*dividend, *divisor),
+            Kind::Mod(dividend, divisor) => self.unwrapped(dividend, divisor),
             _ => value.map_children(|child| self.resolve(child)),
         };
         self.resolved.insert(value, result);
@@ -113,12 +113,12 @@ impl<'state> Explainer<'state> {
 
     fn unwrapped(&mut self, dividend: Term, divisor: Term) -> Term {
         let (resolved, divisor) = (self.resolve(dividend), self.resolve(divisor));
-        let seldom_turns = |modulus: &&Int| {
-            let is_near = resolved.range().reach().is_some_and(|reach| reach <= *modulus * Int::from(3));
-            **modulus >= Int::from(if is_near { SMALLEST_WRAP } else { WORD })
+        let seldom_turns = |modulus: &Int| {
+            let is_near = resolved.range().reach().is_some_and(|reach| reach <= modulus * Int::from(3));
+            *modulus >= Int::from(if is_near { SMALLEST_WRAP } else { WORD })
         };
         if let Some(modulus) = divisor.as_int().filter(seldom_turns) {
-            let turns = floor_div(&self.evaluator.value(dividend), modulus);
+            let turns = floor_div(&self.evaluator.value(dividend), &modulus);
             if Range::between(-2, 2).contains(&turns) {
                 let remainder = resolved.plus(-turns * modulus);
                 self.record(remainder.at_least_zero());

@@ -114,7 +114,7 @@ impl Known {
                 .witness;
         let choices: Vec<_> =
             witness.into_iter().filter(|(unknown, _)| unknown.mentions(Role::Choice)).collect();
-        let in_range = Term::all(choices.iter().map(|(choice, value)| value.within(choice.range())));
+        let in_range = Term::all(choices.iter().map(|(choice, value)| value.within(&choice.range())));
         let region = in_range & for_all(sinks.substitute(choices.iter().copied()), &mut context.solver);
         Part { location, region, ranks: Vec::new(), choices }
     }

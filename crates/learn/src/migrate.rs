@@ -154,6 +154,10 @@ impl<'a> Execution<'a> for PinnedRun<'a> {
         self.0.is_active(call)
     }
 
+    fn loops(&self) -> &[haltiff_ir::LoopId] {
+        self.0.loops()
+    }
+
     fn assumptions(&self) -> Vec<Assumption> {
         self.0.assumptions()
     }

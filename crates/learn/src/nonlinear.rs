@@ -64,13 +64,13 @@ fn reduced(system: &System, invariants: &[Term]) -> System {
         let zeros = invariant
             .conjuncts()
             .into_iter()
-            .filter_map(|part| if let Kind::IsZero(zero) = part.kind() { Some(*zero) } else { None });
+            .filter_map(|part| if let Kind::IsZero(zero) = part.kind() { Some(zero) } else { None });
         let zeros: Vec<Term> = zeros.collect();
         let mut rewriter = Rewriter::default();
         let mut reduce = |term: &mut Term| {
             *term = rewriter.apply_with(*term, &mut |term| match term.kind() {
-                Kind::AtLeastZero(form) => remainder(*form, &zeros).at_least_zero(),
-                Kind::IsZero(form) => remainder(*form, &zeros).is_zero(),
+                Kind::AtLeastZero(form) => remainder(form, &zeros).at_least_zero(),
+                Kind::IsZero(form) => remainder(form, &zeros).is_zero(),
                 _ => term,
             });
         };

@@ -33,7 +33,7 @@ pub fn project(condition: Term, unknowns: &[Term], model: Evaluator) -> Projecti
         cube = cube
             .iter()
             .map(|literal| replace.apply(*literal))
-            .chain(term.within(unknown.range()).conjuncts())
+            .chain(term.within(&unknown.range()).conjuncts())
             .collect();
         cube.retain(|literal| !literal.is_true());
         witness.iter_mut().for_each(|earlier| earlier.1 = replace.apply(earlier.1));
@@ -50,7 +50,7 @@ fn solutions(unknown: Term, literals: &[Term], model: &mut Evaluator) -> Vec<Ter
         let Some((_, factor)) = form.summands().1.into_iter().find(|part| part.0 == unknown) else {
             continue;
         };
-        let rest = *form - unknown.scaled(factor.clone());
+        let rest = form - unknown.scaled(factor.clone());
         if variables([rest]).contains(&unknown) {
             continue;
         }

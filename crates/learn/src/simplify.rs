@@ -69,12 +69,12 @@ impl Pool {
             return;
         }
         match literal.kind() {
-            Kind::Not(atom) => self.add(*atom),
-            Kind::IsZero(form) => self.0.extend([literal, form.at_least_zero(), (-*form).at_least_zero()]),
+            Kind::Not(atom) => self.add(atom),
+            Kind::IsZero(form) => self.0.extend([literal, form.at_least_zero(), (-form).at_least_zero()]),
             Kind::AtLeastZero(form) => {
                 // Two neighbouring bounds single out a value.
-                for value in [*form, form.plus(1)] {
-                    let other = if value == *form { value.plus(-1) } else { value }.at_least_zero();
+                for value in [form, form.plus(1)] {
+                    let other = if value == form { value.plus(-1) } else { value }.at_least_zero();
                     if self.0.contains(&other) || self.0.contains(&!other) {
                         self.0.insert(value.is_zero());
                     }
@@ -127,8 +127,8 @@ fn cover(target: Term, most: usize, pool: &mut Pool, solver: &mut Solver) -> (Ve
 /// Sorts first what a cube should lose first: long literals, and among those on one form the strongest.
 fn expendability(literal: Term) -> impl Ord {
     let (strength, form) = match literal.kind() {
-        Kind::IsZero(form) => (0, *form),
-        Kind::AtLeastZero(form) => (1, *form),
+        Kind::IsZero(form) => (0, form),
+        Kind::AtLeastZero(form) => (1, form),
         _ => (2, literal.children()[0].children().first().copied().unwrap_or(literal)),
     };
     let (constant, parts) = form.summands();
@@ -150,7 +150,7 @@ fn shrink(cube: &mut Cube, candidates: &[Term], target: Term, solver: &mut Solve
 /// Joins literals on one form: two bounds to an equality, a bound and a disequality to a tighter bound.
 fn merge(mut cube: Cube) -> Cube {
     for literal in cube.clone() {
-        let Kind::AtLeastZero(form) = *literal.kind() else { continue };
+        let Kind::AtLeastZero(form) = literal.kind() else { continue };
         let Some(own) = cube.iter().position(|other| *other == literal) else { continue };
         let partner = |wanted: Term| cube.iter().position(|other| *other == wanted);
         let joined = partner((-form).at_least_zero()).map(|at| (at, form.is_zero()));

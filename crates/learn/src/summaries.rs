@@ -123,7 +123,7 @@ impl Guesses {
 }
 
 fn routine_of(summary: Term) -> usize {
-    if let Kind::Summary(routine, _) = summary.kind() { *routine as usize } else { 0 }
+    if let Kind::Summary(routine, _) = summary.kind() { routine as usize } else { 0 }
 }
 
 impl Guess {

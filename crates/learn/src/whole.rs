@@ -173,7 +173,7 @@ pub fn splits(study: &mut Study, component: usize) -> Vec<Splits> {
 /// The conditions that tell below, at and above apart for an equality, and just the two sides otherwise.
 pub fn sides(atom: Term) -> Vec<Term> {
     match atom.kind() {
-        Kind::IsZero(form) => vec![form.at_least_zero(), (-*form).at_least_zero()],
+        Kind::IsZero(form) => vec![form.at_least_zero(), (-form).at_least_zero()],
         _ => vec![atom],
     }
 }

@@ -1,7 +1,7 @@
 //! The values with which a run never ends, in words.
 
-use haltiff_c::Machine;
 use haltiff_ir::{Draw, Int, Position, Site, System};
+use haltiff_machine::Machine;
 
 use crate::Outcome;
 use crate::names::{distinct, of_inputs};

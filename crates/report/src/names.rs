@@ -54,9 +54,10 @@ pub(crate) fn spell(term: Term, name: impl Fn(Term) -> String) -> String {
     let names = numbered(found.iter().map(|variable| name(*variable)).collect());
     let mut named: Vec<(String, Term)> = names.into_iter().zip(found).collect();
     named.sort();
-    let renumbered = named.iter().enumerate().map(|(number, (_, variable))| {
-        (*variable, Term::var(Role::Auxiliary, number, variable.range().clone()))
-    });
+    let renumbered = named
+        .iter()
+        .enumerate()
+        .map(|(number, (_, variable))| (*variable, Term::var(Role::Auxiliary, number, variable.range())));
     match term.as_var() {
         Some(_) => named.remove(0).0,
         None => c::readable(term.substitute(renumbered), &|variable| operand(&named[index(variable)].0)),

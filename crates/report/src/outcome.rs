@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use haltiff_c::graph::Program;
-use haltiff_c::{Detail, Options, Source};
+use haltiff_c::{Options, Source};
 use haltiff_cert::{LoopProof, Proof, Verdict};
+use haltiff_graph::Program;
 use haltiff_ir::{Assumption, Input, Int};
+use haltiff_lower::Detail;
 
 #[derive(Debug, Clone)]
 pub struct Outcome {
@@ -96,4 +97,10 @@ impl Outcome {
 /// Scripts read the report by lines, and a terminal obeys control characters.
 pub(crate) fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ")
+}
+
+impl AsMut<Self> for Outcome {
+    fn as_mut(&mut self) -> &mut Self {
+        self
+    }
 }

@@ -1,15 +1,13 @@
 //! The precondition in the languages that programs read.
 
-use haltiff_c::DataModel;
-use haltiff_c::graph::IntType;
 use haltiff_cert::Verdict;
+use haltiff_graph::{DataModel, IntType};
 use haltiff_ir::{Input, Int, Range, Role, Term, variables};
 use haltiff_smt::smtlib_term;
 use serde::Serialize;
 
-use crate::Outcome;
 use crate::c::{self, Operand};
-use crate::names;
+use crate::{Outcome, names};
 
 /// The C identifiers that SMT-LIB reserves, and those that its common solvers do.
 const RESERVED: [&str; 23] = [

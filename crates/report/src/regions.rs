@@ -58,8 +58,8 @@ impl Tidier {
     fn given(&self, condition: Term, facts: &[Term]) -> Term {
         let negated = |parts: &[Term]| parts.iter().map(|part| pushed_in(!*part)).collect::<Vec<_>>();
         match condition.kind() {
-            Kind::And(parts) => Term::all(self.conjuncts_given(parts.clone(), facts)),
-            Kind::Or(parts) => Term::any(negated(&self.conjuncts_given(negated(parts), facts))),
+            Kind::And(parts) => Term::all(self.conjuncts_given(parts.to_vec(), facts)),
+            Kind::Or(parts) => Term::any(negated(&self.conjuncts_given(negated(&parts), facts))),
             _ if self.excludes(facts, condition) => Term::bool(false),
             _ if self.excludes(facts, !condition) => Term::bool(true),
             _ => condition,
@@ -96,8 +96,8 @@ fn pushed_in(condition: Term) -> Term {
     let negated = |parts: &[Term]| parts.iter().map(|part| pushed_in(!*part)).collect::<Vec<_>>();
     match (condition.kind(), (!condition).kind()) {
         (Kind::And(_) | Kind::Or(_), _) => condition.map_children(pushed_in),
-        (_, Kind::And(parts)) => Term::any(negated(parts)),
-        (_, Kind::Or(parts)) => Term::all(negated(parts)),
+        (_, Kind::And(parts)) => Term::any(negated(&parts)),
+        (_, Kind::Or(parts)) => Term::all(negated(&parts)),
         _ => condition,
     }
 }
@@ -109,7 +109,7 @@ fn fused(first: Term, second: Term) -> Option<Term> {
         if other == !value.is_zero() {
             Some(value.plus(-1).at_least_zero())
         } else {
-            (other == (-*value).at_least_zero()).then(|| value.is_zero())
+            (other == (-value).at_least_zero()).then(|| value.is_zero())
         }
     })
 }

@@ -23,10 +23,7 @@ fn variable(index: usize) -> Term {
 }
 
 fn operand(term: Term) -> Operand {
-    Operand {
-        name: VARIABLES[term.as_var().unwrap().index as usize].0.to_owned(),
-        declared: term.range().clone(),
-    }
+    Operand { name: VARIABLES[term.as_var().unwrap().index as usize].0.to_owned(), declared: term.range() }
 }
 
 fn read(term: Term) -> String {
@@ -155,7 +152,7 @@ fn gcc_agrees_with_the_evaluator() {
     // Beyond 128 bits, no cast helps.
     let fits = |term: &Term| {
         let widest = Range::between(-(Int::ONE << 124), Int::ONE << 124);
-        subterms([*term]).iter().all(|part| part.is_bool() || widest.includes(part.range()))
+        subterms([*term]).iter().all(|part| part.is_bool() || widest.includes(&part.range()))
     };
     let random = std::iter::repeat_with(|| condition(&mut rng, 3));
     let mut terms: Vec<Term> =

@@ -5,7 +5,7 @@ use haltiff_ir::{Int, Kind, Range, Term};
 /// What holds of a subterm that the solver takes for a free constant, beyond its range.
 pub fn side_conditions(term: Term) -> Option<Term> {
     match term.kind() {
-        Kind::BitAnd(a, b) => Some(bit_and_facts(*a, *b, term)),
+        Kind::BitAnd(a, b) => Some(bit_and_facts(a, b, term)),
         _ => None,
     }
 }
@@ -15,7 +15,7 @@ pub fn side_conditions(term: Term) -> Option<Term> {
 pub(crate) fn shortcut(term: Term) -> Option<Term> {
     const SMALLEST_CHAIN: u32 = 100;
     const LARGEST_GAP: u32 = 8;
-    let Kind::Ite(_, a, b) = *term.kind() else { return None };
+    let Kind::Ite(_, a, b) = term.kind() else { return None };
     let gap = (term.size() >= SMALLEST_CHAIN && a.as_int().is_none() && b.as_int().is_none())
         .then(|| a - b)
         .filter(|gap| gap.size() <= LARGEST_GAP)?;

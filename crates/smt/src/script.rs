@@ -15,7 +15,7 @@ const SMALLEST_NAMED: u32 = 24;
 pub fn smtlib_term(term: Term, name: &dyn Fn(Term) -> String) -> Option<String> {
     let mut exact = true;
     let term = haltiff_ir::Rewriter::default().apply_with(term, &mut |term| match term.kind() {
-        Kind::BitAnd(a, b) => bitwise(*a, *b).unwrap_or_else(|| {
+        Kind::BitAnd(a, b) => bitwise(a, b).unwrap_or_else(|| {
             exact = false;
             term
         }),
@@ -25,7 +25,7 @@ pub fn smtlib_term(term: Term, name: &dyn Fn(Term) -> String) -> Option<String> 
 }
 
 fn bitwise(a: Term, b: Term) -> Option<Term> {
-    let reach = a.range().join(b.range()).reach()?;
+    let reach = a.range().join(&b.range()).reach()?;
     let width = (0..).find(|bits| Int::ONE << *bits > reach)?;
     let is_set = |term: Term, bit: usize| {
         term.modulo(Term::int(Int::from(2) << bit)).at_least(Term::int(Int::ONE << bit))
@@ -122,16 +122,16 @@ impl Printer<'_> {
             format!("(ite (= {} 0) {} {})", self.write(divisor), self.write(fallback), apply(operator))
         };
         match term.kind() {
-            Kind::Int(value) => numeral(value),
+            Kind::Int(value) => numeral(&value),
             Kind::Bool(value) => value.to_string(),
             Kind::Var(..) | Kind::BitAnd(..) => (self.name)(term),
-            Kind::Sum(constant, parts) => self.sum(constant, parts),
+            Kind::Sum(constant, parts) => self.sum(&constant, &parts),
             Kind::Product(_) => apply("*"),
-            Kind::Div(_, divisor) => unless_zero(*divisor, Term::int(0), "div"),
-            Kind::Mod(dividend, divisor) => unless_zero(*divisor, *dividend, "mod"),
+            Kind::Div(_, divisor) => unless_zero(divisor, Term::int(0), "div"),
+            Kind::Mod(dividend, divisor) => unless_zero(divisor, dividend, "mod"),
             Kind::Ite(..) => apply("ite"),
-            Kind::AtLeastZero(difference) => self.comparison(">=", *difference),
-            Kind::IsZero(difference) => self.comparison("=", *difference),
+            Kind::AtLeastZero(difference) => self.comparison(">=", difference),
+            Kind::IsZero(difference) => self.comparison("=", difference),
             Kind::Not(_) => apply("not"),
             Kind::And(_) => apply("and"),
             Kind::Or(_) => apply("or"),

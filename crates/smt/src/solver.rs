@@ -149,7 +149,7 @@ impl Solver {
             }
             let lemmas = Term::all(subterms([whole]).into_iter().filter_map(|term| match term.kind() {
                 Kind::BitAnd(a, b) => {
-                    Some(bit_and_lemma(*a, *b, term, (evaluator.value(*a), evaluator.value(*b))))
+                    Some(bit_and_lemma(a, b, term, (evaluator.value(a), evaluator.value(b))))
                 }
                 _ => None,
             }));

@@ -155,26 +155,26 @@ impl Encoder {
             return known.clone();
         }
         let encoded = match term.kind() {
-            Kind::Int(value) => numeral(value),
+            Kind::Int(value) => numeral(&value),
             Kind::Var(..) | Kind::BitAnd(..) => ast::Int::new_const(self.ints.len() as u32),
             Kind::Sum(constant, parts) => {
-                let mut summands = self.multiples(parts);
-                summands.extend((!constant.is_zero()).then(|| numeral(constant)));
+                let mut summands = self.multiples(&parts);
+                summands.extend((!constant.is_zero()).then(|| numeral(&constant)));
                 add(summands)
             }
             Kind::Product(factors) => {
                 ast::Int::mul(&factors.iter().map(|factor| self.int(*factor)).collect::<Vec<_>>())
             }
             Kind::Div(a, b) => {
-                let quotient = self.int(*a).div(self.int(*b));
-                self.unless_zero(*b, Term::int(0), quotient)
+                let quotient = self.int(a).div(self.int(b));
+                self.unless_zero(b, Term::int(0), quotient)
             }
             Kind::Mod(a, b) => {
-                let remainder = self.int(*a).modulo(self.int(*b));
-                self.unless_zero(*b, *a, remainder)
+                let remainder = self.int(a).modulo(self.int(b));
+                self.unless_zero(b, a, remainder)
             }
             Kind::Ite(condition, then, otherwise) => {
-                self.bool(*condition).ite(&self.int(*then), &self.int(*otherwise))
+                self.bool(condition).ite(&self.int(then), &self.int(otherwise))
             }
             _ => unreachable!("a truth value where an integer belongs"),
         };
@@ -206,16 +206,16 @@ impl Encoder {
             return known.clone();
         }
         let encoded = match term.kind() {
-            Kind::Bool(value) => ast::Bool::from_bool(*value),
+            Kind::Bool(value) => ast::Bool::from_bool(value),
             Kind::AtLeastZero(difference) => {
-                let (left, right) = self.sides(*difference);
+                let (left, right) = self.sides(difference);
                 left.ge(right)
             }
             Kind::IsZero(difference) => {
-                let (left, right) = self.sides(*difference);
+                let (left, right) = self.sides(difference);
                 left.eq(right)
             }
-            Kind::Not(inner) => self.bool(*inner).not(),
+            Kind::Not(inner) => self.bool(inner).not(),
             Kind::And(parts) => {
                 ast::Bool::and(&parts.iter().map(|part| self.bool(*part)).collect::<Vec<_>>())
             }

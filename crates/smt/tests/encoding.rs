@@ -80,7 +80,7 @@ fn random_terms_have_one_meaning() {
         assert_eq!(Evaluator::new(&[], &model).value(term), value, "seed {seed}: {term:?}");
         assert!(term.range().contains(&value), "seed {seed}: {term:?}");
         let constants = model.iter().map(|(variable, value)| (*variable, Term::int(value.clone())));
-        assert_eq!(term.substitute(constants.clone()).as_int(), Some(&value), "seed {seed}: {term:?}");
+        assert_eq!(term.substitute(constants.clone()).as_int(), Some(value.clone()), "seed {seed}: {term:?}");
 
         let (point, right) = (
             Term::all(constants.map(|(variable, value)| variable.equals(value))),

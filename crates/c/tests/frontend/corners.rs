@@ -1,8 +1,9 @@
 //! Where gcc's answer is not known here, none is given.
 
-use haltiff_c::graph::Action;
-use haltiff_c::{Machine, Options};
+use haltiff_c::Options;
+use haltiff_graph::Action;
 use haltiff_ir::{Event, Executable};
+use haltiff_machine::Machine;
 
 use crate::{actions, obstacles, read, read_file};
 

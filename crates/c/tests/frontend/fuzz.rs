@@ -7,7 +7,8 @@ use std::time::Duration;
 use std::{env, fs, thread};
 
 use fastrand::Rng;
-use haltiff_c::{DataModel, Integers, Options};
+use haltiff_c::Options;
+use haltiff_graph::{DataModel, Integers};
 
 use crate::{programs, read_with};
 

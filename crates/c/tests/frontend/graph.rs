@@ -1,7 +1,7 @@
 //! What the graph says beyond the values of a run: names, lives, assumptions and obstacles.
 
-use haltiff_c::graph::{Action, DrawOrigin, Exit, Expr, Program, Storage};
-use haltiff_c::{Integers, Options};
+use haltiff_c::Options;
+use haltiff_graph::{Action, DrawOrigin, Exit, Expr, Integers, Program, Storage};
 use haltiff_ir::Assumption;
 
 use crate::{actions, blocks, obstacles, read, read_with};
@@ -139,14 +139,16 @@ fn no_value_survives_into_a_new_life() {
 fn an_unknown_function_may_write_what_it_is_given() {
     let writes = |body: &str| {
         let program = read(&format!("int main() {{ int x; {body}; }}"));
-        actions(&program).find_map(|action| {
-            if let Action::External { writes, .. } = action { Some(writes.len()) } else { None }
-        })
+        actions(&program).any(writes_escaped) && !program.escaped.variables.is_empty()
     };
-    assert_eq!(writes("printf(\"%d %p\", x, &x)"), Some(0));
-    assert_eq!(writes("printf(\"%ln\", &x)"), Some(1));
-    assert_eq!(writes("fill(x, &x, 0)"), Some(1));
-    assert_eq!(writes("long hidden = (long)&x; fill(hidden)"), Some(1));
+    assert!(!writes("printf(\"%d %p\", x, &x)"));
+    for body in ["printf(\"%ln\", &x)", "fill(x, &x, 0)", "long hidden = (long)&x; fill(hidden)"] {
+        assert!(writes(body), "{body}");
+    }
+}
+
+fn writes_escaped(action: &Action) -> bool {
+    matches!(action, Action::Outside { writes_escaped: true })
 }
 
 #[test]
@@ -195,8 +197,7 @@ fn a_specified_or_unused_result_is_not_drawn() {
 fn names_that_c_leaves_free_are_the_programs() {
     let is_given_x = |head: &str, name: &str| {
         let program = read(&format!("{head}\nint main() {{ int x; {name}(&x, 0); }}"));
-        actions(&program)
-            .any(|action| matches!(action, Action::External { writes, .. } if !writes.is_empty()))
+        actions(&program).any(writes_escaped)
     };
     for name in ["trap", "unreachable", "prefetch", "parity", "bswap32", "inf", "err"] {
         assert!(is_given_x("", name) && is_given_x(&format!("void {name}(int *, int);"), name), "{name}");

@@ -4,14 +4,15 @@ mod bad_input;
 mod corners;
 mod fuzz;
 mod graph;
+mod library;
 mod positions;
 mod semantics;
 
 use std::path::{Path, PathBuf};
 use std::{fs, thread};
 
-use haltiff_c::graph::{Action, Block, Exit, Instruction, Program};
 use haltiff_c::{Error, Options};
+use haltiff_graph::{Action, Block, Exit, Instruction, Program};
 
 fn programs() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/programs")

@@ -3,7 +3,7 @@
 use std::fs;
 
 use haltiff_c::Options;
-use haltiff_c::graph::{Action, DrawOrigin, Program};
+use haltiff_graph::{Action, DrawOrigin, Program};
 use haltiff_ir::Position;
 
 use crate::{blocks, instructions, read, read_file, read_with};

@@ -3,8 +3,10 @@
 use std::fs;
 use std::process::Command;
 
-use haltiff_c::{DataModel, Machine, Options};
+use haltiff_c::Options;
+use haltiff_graph::DataModel;
 use haltiff_ir::{Event, Executable};
+use haltiff_machine::Machine;
 
 use crate::{programs, read_file};
 

@@ -51,19 +51,19 @@ impl<'a> Printer<'a> {
             Kind::Int(value) => value.to_string(),
             Kind::Bool(value) => value.to_string(),
             Kind::Var(..) => quoted(self.scope.name(term)),
-            Kind::Sum(constant, parts) => self.sum(constant, parts),
+            Kind::Sum(constant, parts) => self.sum(&constant, &parts),
             Kind::Product(_) => joined(" * ", |kind| !matches!(kind, Kind::Sum(..))),
             Kind::Div(..) => format!("div({})", joined(", ", |_| true)),
             Kind::Mod(..) => format!("mod({})", joined(", ", |_| true)),
             Kind::BitAnd(..) => format!("bitand({})", joined(", ", |_| true)),
             Kind::Ite(..) => format!("if({})", joined(", ", |_| true)),
-            Kind::AtLeastZero(difference) => self.inequality(*difference),
-            Kind::IsZero(difference) => self.comparison(*difference, "=="),
+            Kind::AtLeastZero(difference) => self.inequality(difference),
+            Kind::IsZero(difference) => self.comparison(difference, "=="),
             Kind::Not(opposite) => match opposite.kind() {
-                Kind::IsZero(difference) if !self.references.contains_key(opposite) => {
-                    self.comparison(*difference, "!=")
+                Kind::IsZero(difference) if !self.references.contains_key(&opposite) => {
+                    self.comparison(difference, "!=")
                 }
-                _ => format!("!{}", self.operand(*opposite, |_| false)),
+                _ => format!("!{}", self.operand(opposite, |_| false)),
             },
             Kind::And(_) => joined(" && ", |kind| !matches!(kind, Kind::And(_) | Kind::Or(_))),
             Kind::Or(_) => joined(" || ", |kind| !matches!(kind, Kind::And(_) | Kind::Or(_))),
@@ -74,7 +74,7 @@ impl<'a> Printer<'a> {
 
     fn operand(&self, term: Term, bare: fn(&Kind) -> bool) -> String {
         let text = self.text(term);
-        if bare(term.kind()) || self.references.contains_key(&term) { text } else { format!("({text})") }
+        if bare(&term.kind()) || self.references.contains_key(&term) { text } else { format!("({text})") }
     }
 
     fn inequality(&self, difference: Term) -> String {

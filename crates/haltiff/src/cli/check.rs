@@ -5,16 +5,18 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
 
-use haltiff::internal::{Activity, Flow, supervise};
-use haltiff_c::graph::Program;
-use haltiff_c::{Detail, LOWERING, Machine, Options};
+use haltiff::internal::{Activity, Flow, run_job};
+use haltiff_c::Options;
 use haltiff_cert::file::{AnyDocument, FileError, TemporalDocument};
 use haltiff_cert::{Claim, Quotient, Rejection, check, check_quotient, indeterminacy};
+use haltiff_graph::Program;
 use haltiff_ir::System;
 use haltiff_learn::{Problem, migrate, quotient};
+use haltiff_lower::{Detail, LOWERING};
 use haltiff_ltl::{Answer, Specification};
+use haltiff_machine::Machine;
 use haltiff_report::Outcome;
 use haltiff_report::temporal::Answers;
 use haltiff_smt::{Effort, Solver, Stop};
@@ -45,32 +47,6 @@ pub struct Arguments {
     outputs: Outputs,
 }
 
-/// A result that starts blank, and that a certificate which passes fills in.
-trait Rechecked: Report + Clone + Send + 'static {
-    fn run(&mut self) -> &mut Outcome;
-    fn is_accepted(&self) -> bool;
-}
-
-impl Rechecked for Outcome {
-    fn run(&mut self) -> &mut Outcome {
-        self
-    }
-
-    fn is_accepted(&self) -> bool {
-        self.proof.is_some()
-    }
-}
-
-impl Rechecked for Answers {
-    fn run(&mut self) -> &mut Outcome {
-        &mut self.run
-    }
-
-    fn is_accepted(&self) -> bool {
-        self.checked.is_some()
-    }
-}
-
 pub fn run(arguments: &Arguments) -> Result<u8, BadInput> {
     let Arguments { program, document: path, reading, outputs, .. } = arguments;
     let prepared = outputs.prepare(&[program, path])?;
@@ -83,9 +59,12 @@ pub fn run(arguments: &Arguments) -> Result<u8, BadInput> {
             audit(arguments, &prepared, run, is_old, move |run, program, system, solver, migrates| {
                 let executable = &Machine::new(program);
                 let proof = if migrates {
-                    let coarse = &haltiff_c::lower(program, Detail::Coarse);
-                    let problem =
-                        Problem { system: coarse, finer: &|| haltiff_c::lower_finer(program), executable };
+                    let coarse = &haltiff_lower::lower(program, Detail::Coarse);
+                    let problem = Problem {
+                        system: coarse,
+                        finer: &|| haltiff_lower::lower_finer(program),
+                        executable,
+                    };
                     let (proof, fine) = migrate(&problem, system, &document, &solver.stop)?;
                     run.detail =
                         fine.map_or(run.detail, |fine| if fine { Detail::Fine } else { Detail::Coarse });
@@ -165,7 +144,7 @@ trait Fill<R>: Fn(&mut R, &Program, &System, &mut Solver, bool) -> Result<(), Fi
 impl<R, F: Fn(&mut R, &Program, &System, &mut Solver, bool) -> Result<(), FileError>> Fill<R> for F {}
 
 /// Runs `fill` under the watchdog, delivers the result, and returns the exit status.
-fn audit<R: Rechecked>(
+fn audit<R: Report + AsMut<Outcome> + Clone + Send + 'static>(
     arguments: &Arguments,
     outputs: &Prepared,
     mut result: R,
@@ -174,34 +153,41 @@ fn audit<R: Rechecked>(
 ) -> Result<u8, BadInput> {
     let mut progress = Progress::new(arguments.running.verbose);
     progress.show(Activity::Note("checking the certificate".to_owned()));
-    let (blank, path, mut answer) = (result.clone(), arguments.document.clone(), None);
-    let halt = supervise(
+    let (mut filled, (sender, receiver)) = (result.clone(), mpsc::channel());
+    run_job(
+        &mut result,
         &arguments.running.limits()?,
-        move |channel| channel.send(recheck(blank, is_old, fill, &path, &channel.stop)),
-        |message| {
-            progress.show(Activity::Tick);
-            answer = message;
-            if answer.is_some() { Flow::Finish } else { Flow::Continue }
+        &mut |activity| progress.show(activity),
+        move |program, job| {
+            let outcome = recheck(&mut filled, program, is_old, fill, job.stop());
+            job.change(move |result| {
+                filled.as_mut().read = result.as_mut().read.take();
+                *result = filled;
+                let _ = sender.send(outcome);
+                Flow::Finish
+            });
         },
-    );
+    )?;
     drop(progress);
-    let mut migrated = false;
-    if let Some(checked) = answer {
-        (result, migrated) = checked?;
-    }
-    let remark = match halt {
-        _ if result.is_accepted() => "accepted",
-        Some(halt) => {
-            result.run().ending = Some(halt.to_string());
-            "not confirmed"
+    let (outcome, ending) = (receiver.try_recv().ok(), &mut result.as_mut().ending);
+    let remark = match &outcome {
+        Some(Err(FileError::Invalid(cause))) => return Err(BadInput::in_file(&arguments.document, cause)),
+        Some(Ok(_)) => {
+            *ending = None;
+            "accepted"
         }
-        None => "rejected",
+        Some(Err(FileError::Rejected(rejection))) if ending.is_none() => {
+            *ending = Some(format!("rejected: {rejection}"));
+            "rejected"
+        }
+        Some(Err(_)) | None => "not confirmed",
     };
-    let flags = provenance::flags(&result.run().options).join(" ");
+    let migrated = matches!(outcome, Some(Ok(true)));
+    let flags = provenance::flags(&result.as_mut().options).join(" ");
     let flags = flags.split_whitespace().collect::<Vec<_>>().join(" ");
     let how = if migrated { "; migrated from an earlier lowering, by proving its claims again" } else { "" };
     let status = outputs.deliver(&result, Some(&format!("Certificate {remark}, with {flags}{how}")))?;
-    Ok(if result.is_accepted() { status } else { FAILURE })
+    Ok(if matches!(outcome, Some(Ok(_))) { status } else { FAILURE })
 }
 
 fn read_document(path: &Path) -> Result<AnyDocument, BadInput> {
@@ -241,30 +227,22 @@ fn agreed_options(
     }
 }
 
-/// Fills the result with the proof, or with the reason why there is none. Also tells whether it is migrated.
-fn recheck<R: Rechecked>(
-    mut result: R,
+/// Fills the result with the proof, and tells whether that is migrated.
+fn recheck<R: AsMut<Outcome>>(
+    result: &mut R,
+    program: &Program,
     is_old: bool,
     fill: impl Fill<R>,
-    path: &Path,
     stop: &Stop,
-) -> Result<(R, bool), BadInput> {
-    let run = result.run();
-    let read = Arc::new(haltiff_c::read(&run.path, &run.options)?);
-    let system = haltiff_c::lower(&read.1, run.detail);
+) -> Result<bool, FileError> {
+    let system = haltiff_lower::lower(program, result.as_mut().detail);
     let mut solver = Solver::new(Effort::PROOF, stop.clone());
-    let mut outcome = fill(&mut result, &read.1, &system, &mut solver, false);
-    let migrates = is_old && matches!(outcome, Err(FileError::Rejected(_)));
-    if migrates {
-        outcome = fill(&mut result, &read.1, &system, &mut solver, true);
-    }
-    let migrated = migrates && outcome.is_ok();
-    match outcome {
-        Ok(()) => {}
-        Err(FileError::Rejected(rejection)) => result.run().ending = Some(format!("rejected: {rejection}")),
-        Err(FileError::Invalid(cause)) => return Err(BadInput::in_file(path, cause)),
-    }
-    result.run().statistics.solver_queries = solver.queries();
-    result.run().read = Some(read);
-    Ok((result, migrated))
+    let outcome = match fill(result, program, &system, &mut solver, false) {
+        Err(FileError::Rejected(_)) if is_old => {
+            fill(result, program, &system, &mut solver, true).map(|()| true)
+        }
+        strict => strict.map(|()| false),
+    };
+    result.as_mut().statistics.solver_queries = solver.queries();
+    outcome
 }

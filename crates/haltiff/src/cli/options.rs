@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use haltiff::internal::Limits;
-use haltiff_c::{DataModel, Integers, Options};
+use haltiff_c::Options;
+use haltiff_graph::{DataModel, Integers};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::BadInput;

@@ -1,7 +1,8 @@
 //! The options that a certificate records.
 
-use haltiff_c::{Detail, LOWERING, Options};
+use haltiff_c::Options;
 use haltiff_cert::file::Provenance;
+use haltiff_lower::{Detail, LOWERING};
 use haltiff_report::Outcome;
 
 use super::options::{DATA_MODELS, INTEGERS, value_named};

@@ -1,9 +1,12 @@
 //! What the command line shares with the library. It is no part of the public interface.
 
+mod job;
+mod memory;
 mod task;
 mod temporal;
 mod watchdog;
 
-pub use task::{Activity, Task};
+pub use job::{Activity, Job, run_job};
+pub use task::Task;
 pub use temporal::{TemporalError, TemporalTask};
-pub use watchdog::{Channel, Flow, Halt, Limits, on_large_stack, supervise};
+pub use watchdog::{Flow, Limits, on_large_stack, with_own_terms};

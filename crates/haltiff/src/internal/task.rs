@@ -2,16 +2,18 @@
 
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::Duration;
 
-use haltiff_c::graph::Program;
-use haltiff_c::{Detail, Error, Machine, Options, Source};
+use haltiff_c::{Error, Options};
 use haltiff_cert::{IsolatedLoop, Verdict};
+use haltiff_graph::Program;
 use haltiff_learn::{Ending, Finding, Learner, Problem, Progress, Settings, learn, prove_loop};
+use haltiff_lower::{Detail, lower, lower_finer};
+use haltiff_machine::Machine;
 use haltiff_report::{Outcome, Statistics};
 
-use super::{Channel, Flow, Limits, supervise};
+use super::job::{Activity, Job, run_job};
+use super::watchdog::{Channel, Flow, Limits, supervise};
 
 /// After its time for refining, the learner still has to simplify and check what it has found.
 const TIME_TO_CONCLUDE: Duration = Duration::from_secs(2);
@@ -26,66 +28,28 @@ pub struct Task {
     pub refine: Duration,
 }
 
-/// A sign of life, for a display of progress.
-pub enum Activity {
-    Tick,
-    Note(String),
-}
-
-enum Message {
-    Read(Result<Arc<(Source, Program)>, Error>),
-    Progress(Progress),
-    Ended(Ending),
-}
-
 impl Task {
     pub fn run(self, limits: &Limits, observe: &mut dyn FnMut(Activity)) -> Result<Outcome, Error> {
-        let mut outcome = Outcome::new(self.path.clone(), self.reading.clone());
-        let mut error = None;
-        let refine = self.refine;
-        let listen = |message| {
-            match message {
-                None => observe(Activity::Tick),
-                Some(Message::Progress(Progress::Note(note))) => observe(Activity::Note(note)),
-                Some(Message::Progress(Progress::Found(finding))) => {
-                    return record(*finding, refine, &mut outcome);
-                }
-                Some(Message::Read(Ok(read))) => outcome.read = Some(read),
-                Some(Message::Read(Err(cause))) => error = Some(cause),
-                Some(Message::Ended(ending)) => {
-                    if let Ending::GaveUp(reason) = ending {
-                        outcome.ending = Some(reason);
-                    }
-                    return Flow::Finish;
-                }
-            }
-            Flow::Continue
-        };
-        if let Some(halt) = supervise(limits, move |channel| self.work(channel), listen) {
-            outcome.ending = Some(halt.to_string());
-        }
+        let Self { path, reading, learner, refine } = self;
+        let mut outcome = Outcome::new(path, reading);
+        run_job(&mut outcome, limits, observe, move |program, job| decide(program, learner, refine, job))?;
         // A lasso shows its loop by itself.
         if !refine.is_zero() || outcome.proof.as_ref().is_some_and(|proof| proof.lasso().is_none()) {
             prove_loops(&mut outcome, limits);
         }
-        error.map_or(Ok(outcome), Err)
+        Ok(outcome)
     }
+}
 
-    fn work(&self, channel: &Channel<Message>) {
-        let read = match haltiff_c::read(&self.path, &self.reading) {
-            Ok(read) => Arc::new(read),
-            Err(error) => return channel.send(Message::Read(Err(error))),
-        };
-        channel.send(Message::Read(Ok(read.clone())));
-        let program = &read.1;
-        let system = haltiff_c::lower(program, Detail::Coarse);
-        let machine = Machine::new(program);
-        let problem =
-            Problem { system: &system, finer: &|| haltiff_c::lower_finer(program), executable: &machine };
-        let settings = Settings { learner: self.learner, refine: self.refine, stop: channel.stop.clone() };
-        let ending = learn(&problem, &settings, &mut |progress| channel.send(Message::Progress(progress)));
-        channel.send(Message::Ended(ending));
-    }
+fn decide(program: &Program, learner: Learner, refine: Duration, job: &Job<Outcome>) {
+    let (system, machine) = (lower(program, Detail::Coarse), Machine::new(program));
+    let problem = Problem { system: &system, finer: &|| lower_finer(program), executable: &machine };
+    let settings = Settings { learner, refine, stop: job.stop().clone() };
+    let ending = learn(&problem, &settings, &mut |progress| match progress {
+        Progress::Note(note) => job.note(note),
+        Progress::Found(finding) => job.change(move |outcome| record(*finding, refine, outcome)),
+    });
+    job.finish(if let Ending::GaveUp(reason) = ending { Some(reason) } else { None });
 }
 
 /// Tries each loop on its own, so that the report can tell those that end from the others.

@@ -4,17 +4,19 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use haltiff_c::graph::Program;
-use haltiff_c::{Detail, Error, Options, Source};
+use haltiff_c::{Error, Options};
 use haltiff_cert::{Quotient, Rejection, Verdict, check_quotient, indeterminacy};
+use haltiff_graph::Program;
 use haltiff_ir::System;
 use haltiff_learn::quotient::{Learner, Pause, summarise};
+use haltiff_lower::{Detail, lower, lower_finer};
 use haltiff_ltl::{Answer, FormulaError, Specification, exact_inputs};
 use haltiff_report::temporal::Answers;
 use haltiff_report::{Outcome, Statistics};
 use haltiff_smt::Effort;
 
-use super::{Activity, Channel, Flow, Limits, supervise};
+use super::job::{Activity, Job, run_job};
+use super::watchdog::{Flow, Limits};
 
 #[derive(Debug, Clone)]
 pub struct TemporalTask {
@@ -34,14 +36,6 @@ pub enum TemporalError {
     Formula(FormulaError),
 }
 
-enum Message {
-    Read(Result<Arc<(Source, Program)>, Error>),
-    Note(String),
-    Found(Box<(Quotient, Vec<Answer>)>, Detail, Statistics),
-    GaveUp(String),
-    Complete,
-}
-
 impl TemporalTask {
     pub fn run(
         mut self,
@@ -51,83 +45,53 @@ impl TemporalTask {
         self.reading.observations = self.specification.conditions();
         let run = Outcome::new(self.path.clone(), self.reading.clone());
         let mut answers = Answers { run, specification: self.specification.clone(), checked: None };
-        let (mut error, refine) = (None, self.refine);
-        let listen = |message| {
-            match message {
-                None => observe(Activity::Tick),
-                Some(Message::Note(note)) => observe(Activity::Note(note)),
-                Some(Message::Read(Ok(read))) => answers.run.read = Some(read),
-                Some(Message::Read(Err(cause))) => error = Some(cause),
-                Some(Message::Found(checked, detail, statistics)) => {
-                    let all_false = checked.1.iter().all(|answer| answer.verdict() == Verdict::False);
-                    (answers.checked, answers.run.detail, answers.run.statistics) =
-                        (Some(*checked), detail, statistics);
-                    return if all_false { Flow::Within(refine) } else { Flow::Continue };
-                }
-                Some(Message::GaveUp(reason)) => {
-                    answers.run.ending = Some(reason);
-                    return Flow::Finish;
-                }
-                Some(Message::Complete) => return Flow::Finish,
-            }
-            Flow::Continue
-        };
-        if let Some(halt) = supervise(limits, move |channel| self.work(channel), listen) {
-            answers.run.ending = Some(halt.to_string());
-        }
-        match error {
-            None => Ok(answers),
-            Some(Error::Observation { index, column, cause }) => Err(TemporalError::Formula(
+        match run_job(&mut answers, limits, observe, move |program, job| {
+            job.finish(self.work(program, job).err())
+        }) {
+            Ok(()) => Ok(answers),
+            Err(Error::Observation { index, column, cause }) => Err(TemporalError::Formula(
                 answers.specification.fault_in_condition(index, column as usize, cause),
             )),
-            Some(error) => Err(TemporalError::Model(error)),
+            Err(error) => Err(TemporalError::Model(error)),
         }
     }
 
-    fn work(&self, channel: &Channel<Message>) {
-        let read = haltiff_c::read(&self.path, &self.reading).map(Arc::new);
-        channel.send(Message::Read(read.clone()));
-        let Ok(read) = read else { return };
-        let coarse = haltiff_c::lower(&read.1, Detail::Coarse);
-        let finer = indeterminacy(&coarse).and_then(|_| haltiff_c::lower_finer(&read.1));
+    /// Fails with the reason for giving up.
+    fn work(&self, program: &Program, job: &Job<Answers>) -> Result<(), String> {
+        let coarse = lower(program, Detail::Coarse);
+        let finer = indeterminacy(&coarse).and_then(|_| lower_finer(program));
         let (system, detail) = finer.map_or((coarse, Detail::Coarse), |fine| (fine, Detail::Fine));
-        match indeterminacy(&system) {
-            Some(cause) => channel.send(Message::GaveUp(cause)),
-            None => self.learn(&Arc::new(system), detail, channel),
-        }
-    }
-
-    fn learn(&self, system: &Arc<System>, detail: Detail, channel: &Channel<Message>) {
-        let notes = |note| channel.send(Message::Note(note));
-        let mut learner = Learner::new(system, self.specification.is_strong(), channel.stop.clone(), &notes);
-        let ending = loop {
+        indeterminacy(&system).map_or(Ok(()), Err)?;
+        let (system, notes, refine) = (Arc::new(system), |note| job.note(note), self.refine);
+        let mut learner = Learner::new(&system, self.specification.is_strong(), job.stop().clone(), &notes);
+        loop {
             let pause = learner.learn();
             if learner.rounds() == 0 && pause == Pause::Complete {
-                break Message::GaveUp("no run reaches a loop head, so nothing is observed".to_owned());
+                return Err("no run reaches a loop head, so nothing is observed".to_owned());
             }
             notes("checking the quotient".to_owned());
-            let checked = match self.answer(system, &mut learner) {
-                Ok(checked) => Box::new(checked),
-                Err(rejection) => {
-                    break Message::GaveUp(format!("the checker rejects the quotient: {rejection}"));
-                }
+            let checked = (self.answer(&system, &mut learner))
+                .map_err(|rejection| format!("the checker rejects the quotient: {rejection}"))?;
+            let statistics = Statistics {
+                method: None,
+                rounds: learner.rounds(),
+                solver_queries: learner.solver().queries(),
             };
-            let (rounds, solver_queries) = (learner.rounds(), learner.solver().queries());
             // Conditions whose simplification was cut short may say less than the earlier ones.
-            if !channel.stop.is_due() {
-                channel.send(Message::Found(
-                    checked,
-                    detail,
-                    Statistics { method: None, rounds, solver_queries },
-                ));
+            if !job.stop().is_due() {
+                job.change(move |answers| {
+                    let all_false = checked.1.iter().all(|answer| answer.verdict() == Verdict::False);
+                    (answers.checked, answers.run.detail, answers.run.statistics) =
+                        (Some(checked), detail, statistics);
+                    if all_false { Flow::Within(refine) } else { Flow::Continue }
+                });
             }
             match pause {
                 Pause::Partial => {}
-                Pause::Complete => break Message::Complete,
-                Pause::GaveUp(reason) => break Message::GaveUp(reason),
+                Pause::Complete => return Ok(()),
+                Pause::GaveUp(reason) => return Err(reason),
             }
-        };
-        channel.send(ending);
+        }
     }
 
     fn answer(

@@ -2,13 +2,16 @@
 
 use std::ops::RangeInclusive;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 use std::{fmt, thread};
 
+use haltiff_ir::Terms;
 use haltiff_smt::Stop;
+
+use super::memory::Meter;
 
 /// Deeply nested programs and terms are walked by recursion. Pages that are not touched cost nothing.
 const STACK_BYTES: usize = 512 << 20;
@@ -74,23 +77,18 @@ impl Limits {
         Self::new(left.clamp(*bounds.start(), *bounds.end()), self.memory_mb)
     }
 
-    fn exceeded(&self, timeout: Duration) -> Option<Halt> {
+    fn exceeded(&self, timeout: Duration, meter: Option<&Meter>) -> Option<Halt> {
         if self.interrupted.load(Ordering::Relaxed) {
             Some(Halt::Interrupted)
         } else if self.started.elapsed() >= timeout {
             Some(Halt::Timeout(self.timeout))
         } else {
-            resident_mb()
-                .filter(|resident| *resident >= self.memory_mb)
+            meter
+                .and_then(Meter::megabytes)
+                .filter(|taken| *taken >= self.memory_mb)
                 .map(|_| Halt::MemoryLimit(self.memory_mb))
         }
     }
-}
-
-fn resident_mb() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?.split_whitespace().next()?;
-    Some(kilobytes.parse::<u64>().ok()? / 1024)
 }
 
 impl fmt::Display for Halt {
@@ -115,7 +113,12 @@ pub fn supervise<Message: Send + 'static>(
     mut listen: impl FnMut(Option<Message>) -> Flow,
 ) -> Option<Halt> {
     let (sender, receiver) = mpsc::channel();
-    let stop = Stop::default();
+    let (stop, meter) = (Stop::default(), Arc::new(OnceLock::new()));
+    let own_meter = meter.clone();
+    let work = move |channel: &Channel<Message>| {
+        own_meter.get_or_init(Meter::start);
+        work(channel);
+    };
     if let Err(error) = spawn(Channel { stop: stop.clone(), sender }, work) {
         return Some(Halt::Failed(format!("cannot start a thread: {error}")));
     }
@@ -127,7 +130,7 @@ pub fn supervise<Message: Send + 'static>(
             if halt.is_some() {
                 break;
             }
-            halt = limits.exceeded(timeout);
+            halt = limits.exceeded(timeout, meter.get().and_then(Option::as_ref));
             wake = Instant::now()
                 + match halt {
                     None => TICK,
@@ -158,7 +161,9 @@ fn spawn<Message: Send + 'static>(
     channel: Channel<Message>,
     work: impl FnOnce(&Channel<Message>) + Send + 'static,
 ) -> std::io::Result<()> {
+    let terms = Terms::current();
     let guarded = move || {
+        terms.adopt();
         if let Err(panic) = catch_unwind(AssertUnwindSafe(|| work(&channel))) {
             let text =
                 panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
@@ -170,62 +175,24 @@ fn spawn<Message: Send + 'static>(
 
 /// Calls `work` on a stack as large as that of the analysis, or on this one if there is no room for it.
 pub fn on_large_stack<T: Send>(work: impl Fn() -> T + Sync) -> T {
-    thread::scope(|scope| match thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, &work) {
-        Ok(worker) => worker.join().unwrap_or_else(|panic| resume_unwind(panic)),
-        Err(_) => work(),
+    let terms = Terms::current();
+    let adopting = || {
+        terms.adopt();
+        work()
+    };
+    thread::scope(|scope| {
+        match thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, adopting) {
+            Ok(worker) => worker.join().unwrap_or_else(|panic| resume_unwind(panic)),
+            Err(_) => work(),
+        }
     })
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    const AMPLE: Duration = Duration::from_secs(600);
-
-    fn heard(limits: &Limits, work: impl FnOnce(&Channel<u8>) + Send + 'static) -> (Vec<u8>, Option<Halt>) {
-        let mut messages = Vec::new();
-        let halt = supervise(limits, work, |message| {
-            messages.extend(message);
-            Flow::Continue
-        });
-        (messages, halt)
-    }
-
-    fn never_returns(_: &Channel<u8>) {
-        loop {
-            thread::park();
-        }
-    }
-
-    #[test]
-    fn work_that_ends_is_not_halted() {
-        assert_eq!(heard(&Limits::new(AMPLE, u64::MAX), |channel| channel.send(1)), (vec![1], None));
-    }
-
-    #[test]
-    fn each_limit_ends_work_that_ignores_the_stop() {
-        let brief = Duration::from_millis(1);
-        assert_eq!(heard(&Limits::new(brief, u64::MAX), never_returns).1, Some(Halt::Timeout(brief)));
-        assert_eq!(heard(&Limits::new(AMPLE, 1), never_returns).1, Some(Halt::MemoryLimit(1)));
-        let limits = Limits::new(AMPLE, u64::MAX);
-        limits.interrupted.store(true, Ordering::Relaxed);
-        assert_eq!(heard(&limits, never_returns).1, Some(Halt::Interrupted));
-    }
-
-    #[test]
-    fn stopped_work_is_heard_once_more() {
-        let (messages, halt) = heard(&Limits::new(Duration::ZERO, u64::MAX), |channel| {
-            while !channel.stop.is_due() {
-                thread::yield_now();
-            }
-            channel.send(7);
-        });
-        assert_eq!((messages, halt), (vec![7], Some(Halt::Timeout(Duration::ZERO))));
-    }
-
-    #[test]
-    fn a_panic_is_an_internal_error() {
-        let (_, halt) = heard(&Limits::new(AMPLE, u64::MAX), |_| panic!("out of {}", "order"));
-        assert_eq!(halt.map(|halt| halt.to_string()).as_deref(), Some("internal error: out of order"));
-    }
+/// Gives `work` a store of terms that is freed afterwards. Its result must hold no term.
+pub fn with_own_terms<T>(work: impl FnOnce() -> T) -> T {
+    let outer = Terms::current();
+    Terms::default().adopt();
+    let result = work();
+    outer.adopt();
+    result
 }

@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use fastrand::Rng;
 use haltiff::{Integers, Options, analyze};
-use haltiff_c::{Detail, lower, read};
+use haltiff_c::read;
 use haltiff_ir::{Int, Range, State, System};
+use haltiff_lower::{Detail, lower};
 
 use crate::condition::condition;
 
@@ -69,7 +70,7 @@ fn preconditions_agree_with_runs() {
         (std::time::Duration::from_secs(2), std::time::Duration::from_millis(500));
     let reading = haltiff_c::Options {
         entry: "f".to_owned(),
-        integers: haltiff_c::Integers::Unbounded,
+        integers: haltiff_graph::Integers::Unbounded,
         ..Default::default()
     };
     let (mut terminating, mut diverging) = (0, 0);

@@ -40,9 +40,9 @@ pub fn tidy(conjunction: Term) -> Term {
 
 /// An equivalent of the literal without its quotient by a constant, where there is one.
 fn undivided(literal: Term) -> Term {
-    let (Kind::AtLeastZero(value) | Kind::IsZero(value)) = *literal.kind() else { return literal };
+    let (Kind::AtLeastZero(value) | Kind::IsZero(value)) = literal.kind() else { return literal };
     let eliminated = |(quotient, factor): (Term, Int)| {
-        let Kind::Div(dividend, divisor) = *quotient.kind() else { return None };
+        let Kind::Div(dividend, divisor) = quotient.kind() else { return None };
         let by = divisor.as_int()?;
         let rest = value - quotient.scaled(factor.clone());
         // `by * value` is this, less `factor` times the remainder.

@@ -173,8 +173,8 @@ fn falling(cube: Term, mut round: Rewriter) -> Option<Vec<(Term, Int)>> {
         match literal.kind() {
             _ if round.apply(literal) == literal => {}
             Kind::AtLeastZero(margin) => {
-                let fall = (*margin - round.apply(*margin)).as_int()?;
-                found.extend((*fall > Int::ZERO).then(|| (*margin, fall.clone())));
+                let fall = (margin - round.apply(margin)).as_int()?;
+                found.extend((fall > Int::ZERO).then(|| (margin, fall.clone())));
             }
             _ => return None,
         }
@@ -184,14 +184,14 @@ fn falling(cube: Term, mut round: Rewriter) -> Option<Vec<(Term, Int)>> {
 
 /// A counter that wraps, as in `(tick + 1) % 60`, moves by a constant on each way.
 fn without_wraps(value: Term, explainer: &mut Explainer) -> Term {
-    let Kind::Mod(dividend, divisor) = *value.kind() else { return value };
-    let Some(modulus) = divisor.as_int().filter(|modulus| **modulus > Int::from(2)) else { return value };
+    let Kind::Mod(dividend, divisor) = value.kind() else { return value };
+    let Some(modulus) = divisor.as_int().filter(|modulus| *modulus > Int::from(2)) else { return value };
     if !matches!(&dividend.summands().1[..], [(counter, factor)] if counter.as_var().is_some() && factor.is_one())
     {
         return value;
     }
-    let remainder = dividend.plus(-floor_div(&explainer.evaluator.value(dividend), modulus) * modulus);
-    if !(-1..=1).any(|turns| remainder == dividend.plus(modulus * turns)) {
+    let remainder = dividend.plus(-floor_div(&explainer.evaluator.value(dividend), &modulus) * &modulus);
+    if !(-1..=1).any(|turns| remainder == dividend.plus(&modulus * turns)) {
         return value;
     }
     explainer.explain(remainder.at_least_zero() & remainder.below(divisor));

@@ -25,7 +25,7 @@ pub fn counter(nodes: usize, paths: &[Path]) -> Option<Layer> {
     let mut afters: Vec<_> = paths.iter().map(Path::after).collect();
     let layers = tested.into_iter().take(MOST_CANDIDATES).filter_map(|(form, bounds)| {
         let change = |after: &mut haltiff_ir::Rewriter| {
-            (after.apply(form) - form).as_int().filter(|change| **change <= Int::ZERO)
+            (after.apply(form) - form).as_int().filter(|change| *change <= Int::ZERO)
         };
         let drops: Vec<bool> =
             afters.iter_mut().map(|after| Some(!change(after)?.is_zero())).collect::<Option<_>>()?;

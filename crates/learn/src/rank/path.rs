@@ -56,8 +56,8 @@ impl Path {
             Self { from: ends.0, to: ends.1, inequalities: Vec::new(), equalities: Vec::new(), updates };
         for literal in explainer.literals {
             match literal.kind() {
-                Kind::AtLeastZero(form) => path.inequalities.push(*form),
-                Kind::IsZero(form) => path.equalities.push(*form),
+                Kind::AtLeastZero(form) => path.inequalities.push(form),
+                Kind::IsZero(form) => path.equalities.push(form),
                 _ => {}
             }
         }
@@ -79,7 +79,7 @@ impl Path {
 /// True statements that relate the term to its operands. The model picks the case of each.
 fn facts(term: Term, products: Products, model: &mut Evaluator) -> Vec<Term> {
     let (zero, one) = (Term::int(0), Term::int(1));
-    match *term.kind() {
+    match term.kind() {
         Kind::Div(a, b) | Kind::Mod(a, b) if b.as_int().is_some() => {
             vec![a.equals(a.floor_div(b) * b + a.modulo(b))]
         }

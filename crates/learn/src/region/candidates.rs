@@ -269,9 +269,10 @@ impl<'a> Candidates<'a> {
         }
         for term in subterms(context.system.locations[location].terms()) {
             if let Kind::Mod(dividend, divisor) | Kind::Div(dividend, divisor) = term.kind()
-                && let Some(modulus) = divisor.as_int().and_then(small).filter(|_| is_of_state(*dividend))
+                && let Some(modulus) =
+                    divisor.as_int().as_ref().and_then(small).filter(|_| is_of_state(dividend))
             {
-                found.extend(variables([*dividend]).into_iter().map(|variable| (variable, modulus)));
+                found.extend(variables([dividend]).into_iter().map(|variable| (variable, modulus)));
             }
         }
         found

@@ -143,7 +143,7 @@ fn combine(options: &[Vec<(Term, Term)>], stays: Term, choices: &[Term]) -> Vec<
     let idle = |unknown: Term| (unknown, Term::int(unknown.range().clamp(Int::ZERO)));
     let mut strategy: Vec<(Term, Term)> = choices.iter().copied().map(idle).collect();
     for option in options.iter().rev() {
-        let mut works = Term::all(option.iter().map(|(choice, value)| value.within(choice.range())));
+        let mut works = Term::all(option.iter().map(|(choice, value)| value.within(&choice.range())));
         if options.len() > 1 {
             let havocs =
                 variables([stays]).into_iter().filter(|variable| variable.mentions(Role::Havoc)).map(idle);

@@ -105,7 +105,7 @@ impl Shape {
         {
             let combined = Term::sum(Int::ZERO, [(*equality, pivot_error.clone()), (pivot, -error)]);
             *equality =
-                if let Kind::IsZero(reduced) = combined.is_zero().kind() { *reduced } else { combined };
+                if let Kind::IsZero(reduced) = combined.is_zero().kind() { reduced } else { combined };
         }
         true
     }

@@ -1,8 +1,10 @@
 //! Whole programs, so that the machine, the search and the replay are tested together.
 
-use haltiff_c::{DataModel, Integers, Machine, Options};
+use haltiff_c::Options;
 use haltiff_cert::{Lasso, Leg, replay_all, replay_lasso};
+use haltiff_graph::{DataModel, Integers};
 use haltiff_ir::{Assumption, Event};
+use haltiff_machine::Machine;
 
 use super::*;
 

@@ -36,7 +36,7 @@ impl Translator<'_> {
             && let Kind::Mod(dividend, divisor) = remainder.kind()
             && factor.is_one()
             && !self.is_named(*remainder)
-            && let Some(test) = self.residue_test(*dividend, *divisor, &-&constant, equal)
+            && let Some(test) = self.residue_test(dividend, divisor, &-&constant, equal)
         {
             return test;
         }

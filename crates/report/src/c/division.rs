@@ -36,8 +36,8 @@ impl Translator<'_> {
     pub fn truncating(&mut self, term: Term) -> Option<Expression> {
         let Kind::Ite(condition, then, _) = term.kind() else { return None };
         let (operator, reduced, divisor, rebuild): (_, _, _, fn(Term, Term) -> Term) = match then.kind() {
-            Kind::Div(a, b) => (Operator::Divide, *a, *b, Term::truncating_div),
-            Kind::Mod(a, b) => (Operator::Remainder, *a, *b, Term::truncating_rem),
+            Kind::Div(a, b) => (Operator::Divide, a, b, Term::truncating_div),
+            Kind::Mod(a, b) => (Operator::Remainder, a, b, Term::truncating_rem),
             _ => return None,
         };
         // Normal forms may have changed the dividend in the remainder, or in the test of its sign.
@@ -102,6 +102,6 @@ impl Translator<'_> {
             || self
                 .known()
                 .iter()
-                .any(|fact| matches!(fact.kind(), Kind::AtLeastZero(natural) if shows(value - *natural)))
+                .any(|fact| matches!(fact.kind(), Kind::AtLeastZero(natural) if shows(value - natural)))
     }
 }

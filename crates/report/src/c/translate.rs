@@ -93,27 +93,27 @@ impl Translator<'_> {
     fn written_out(&mut self, term: Term) -> Expression {
         match term.kind() {
             Kind::Int(value) => Expression::number(value.clone()),
-            Kind::Bool(value) => Expression::number(u8::from(*value)),
+            Kind::Bool(value) => Expression::number(u8::from(value)),
             Kind::Var(..) => {
                 let Operand { name, declared } = (self.operand)(term);
                 Expression::Variable(name, declared)
             }
-            Kind::Sum(constant, parts) => self.sum(constant, parts),
-            Kind::Product(factors) => self.product(factors, &Int::ONE),
-            Kind::Div(dividend, divisor) => self.euclidean(Operator::Divide, *dividend, *divisor),
-            Kind::Mod(dividend, divisor) => self.euclidean(Operator::Remainder, *dividend, *divisor),
-            Kind::BitAnd(a, b) => self.expression(*a).apply(Operator::BitAnd, self.expression(*b)),
+            Kind::Sum(constant, parts) => self.sum(&constant, &parts),
+            Kind::Product(factors) => self.product(&factors, &Int::ONE),
+            Kind::Div(dividend, divisor) => self.euclidean(Operator::Divide, dividend, divisor),
+            Kind::Mod(dividend, divisor) => self.euclidean(Operator::Remainder, dividend, divisor),
+            Kind::BitAnd(a, b) => self.expression(a).apply(Operator::BitAnd, self.expression(b)),
             Kind::Ite(condition, then, otherwise) => {
-                self.truncating(term).unwrap_or_else(|| self.selection(*condition, *then, *otherwise))
+                self.truncating(term).unwrap_or_else(|| self.selection(condition, then, otherwise))
             }
-            Kind::AtLeastZero(difference) => self.inequality(*difference),
-            Kind::IsZero(difference) => self.equation(*difference, true),
+            Kind::AtLeastZero(difference) => self.inequality(difference),
+            Kind::IsZero(difference) => self.equation(difference, true),
             Kind::Not(opposite) => match opposite.kind() {
-                _ if self.is_named(*opposite) => Expression::Not(Rc::new(self.expression(*opposite))),
-                Kind::IsZero(difference) => self.equation(*difference, false),
+                _ if self.is_named(opposite) => Expression::Not(Rc::new(self.expression(opposite))),
+                Kind::IsZero(difference) => self.equation(difference, false),
                 Kind::And(_) => self.connective(Operator::Or, term),
                 Kind::Or(_) => self.connective(Operator::And, term),
-                _ => Expression::Not(Rc::new(self.expression(*opposite))),
+                _ => Expression::Not(Rc::new(self.expression(opposite))),
             },
             Kind::And(_) => self.connective(Operator::And, term),
             Kind::Or(_) => self.connective(Operator::Or, term),
@@ -186,11 +186,10 @@ impl Translator<'_> {
 
     /// Collects the operands through nested connectives of one kind, and through De Morgan's laws.
     fn flatten(&self, term: Term, conjunction: bool, operands: &mut Vec<Term>) {
-        let (inner, negated) =
-            if let Kind::Not(inner) = term.kind() { (*inner, true) } else { (term, false) };
+        let (inner, negated) = if let Kind::Not(inner) = term.kind() { (inner, true) } else { (term, false) };
         match (inner.kind(), conjunction != negated) {
             (Kind::And(parts), true) | (Kind::Or(parts), false) => {
-                for part in parts {
+                for part in parts.iter() {
                     let operand = if negated { !*part } else { *part };
                     if self.is_named(operand) || self.is_named(!operand) {
                         operands.push(operand);
@@ -213,7 +212,7 @@ pub fn in_reading_order(mut parts: Vec<(Term, Int)>) -> Vec<(Term, Int)> {
 /// Short operands first, then by their variables, and bounds as on the number line.
 fn natural_order(operand: Term, conjunction: bool) -> impl Ord {
     let nodes = if operand.size() <= LARGEST_ORDERED { subterms([operand]) } else { Vec::new() };
-    let count = |wanted: fn(&Kind) -> bool| nodes.iter().filter(|node| wanted(node.kind())).count();
+    let count = |wanted: fn(&Kind) -> bool| nodes.iter().filter(|node| wanted(&node.kind())).count();
     let comparisons = count(|kind| matches!(kind, Kind::AtLeastZero(_) | Kind::IsZero(_)));
     let divisions = count(|kind| matches!(kind, Kind::Div(..) | Kind::Mod(..) | Kind::BitAnd(..)));
     let mentioned = variables(nodes.iter().copied());

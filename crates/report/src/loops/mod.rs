@@ -6,13 +6,14 @@ mod recurring;
 
 use std::collections::BTreeMap;
 
-use haltiff_c::graph::Program;
-use haltiff_c::loops::{Loops, SourceLoop};
 use haltiff_cert::{Fate, LoopProof, Proof, Run, Verdict};
+use haltiff_graph::Program;
+use haltiff_graph::loops::{Loops, SourceLoop};
 use haltiff_ir::{LocationId, LoopId, Position, System};
 
-pub use self::rank::{Rank, Reason};
 use crate::Outcome;
+
+pub use self::rank::{Rank, Reason};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Loop {

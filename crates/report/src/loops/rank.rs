@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use haltiff_c::loops::SourceLoop;
 use haltiff_cert::{Fate, Partition};
+use haltiff_graph::loops::SourceLoop;
 use haltiff_ir::{Aspect, Int, LocationId, LocationKind, System, Term, floor_div, gcd, variables};
 
 use crate::names::{Names, spell};

@@ -5,8 +5,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use haltiff_c::loops::cycles;
 use haltiff_cert::{Fate, Proof};
+use haltiff_graph::loops::cycles;
 use haltiff_ir::{Edge, Evaluator, Int, Kind, LocationId, LocationKind, Role, State, System, Term, subterms};
 use haltiff_smt::{Answer, Effort, Solver, Stop};
 
@@ -165,7 +165,7 @@ impl Search<'_> {
     fn true_in(&self, state: &State) -> Vec<Term> {
         let guards = self.proof.system().locations[state.location].edges.iter().map(|edge| edge.guard);
         let compared = subterms(guards).into_iter().filter_map(|term| match term.kind() {
-            Kind::AtLeastZero(value) | Kind::IsZero(value) => Some(*value),
+            Kind::AtLeastZero(value) | Kind::IsZero(value) => Some(value),
             _ => None,
         });
         let is_of_state = |value: &Term| {

@@ -67,10 +67,10 @@ impl Picture<'_> {
 fn node(term: Term, numbers: &FxHashMap<Term, usize>) -> Value {
     let (operation, constants) = match term.kind() {
         Kind::Int(value) => ("sum", vec![value.clone()]),
-        Kind::Bool(value) => ("sum", vec![Int::from(*value)]),
+        Kind::Bool(value) => ("sum", vec![Int::from(value)]),
         Kind::Var(..) => ("input", vec![Int::from(index(term))]),
         Kind::Sum(constant, parts) => {
-            ("sum", parts.iter().map(|part| &part.1).chain([constant]).cloned().collect())
+            ("sum", parts.iter().map(|part| &part.1).chain([&constant]).cloned().collect())
         }
         Kind::Product(_) => ("product", Vec::new()),
         Kind::Div(..) => ("div", Vec::new()),

@@ -110,3 +110,9 @@ impl Row<'_> {
         self.answer.map_or([Term::bool(false); 2], |answer| [answer.claim().holds, answer.claim().fails])
     }
 }
+
+impl AsMut<Outcome> for Answers {
+    fn as_mut(&mut self) -> &mut Outcome {
+        &mut self.run
+    }
+}

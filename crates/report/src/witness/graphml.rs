@@ -2,7 +2,7 @@
 
 use std::io;
 
-use haltiff_c::DataModel;
+use haltiff_graph::DataModel;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 

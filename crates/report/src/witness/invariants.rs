@@ -144,5 +144,5 @@ fn may_follow(partition: &Partition, first: &Member, later: &Member) -> bool {
         return orbit.take(partition.successors.len()).any(|class| class == later.class);
     }
     let constants = first.ranks.iter().zip(&later.ranks).map_while(|(a, b)| a.as_int().zip(b.as_int()));
-    constants.map(|(a, b)| a.cmp(b)).find(|order| order.is_ne()).is_none_or(|order| order.is_gt())
+    constants.map(|(a, b)| a.cmp(&b)).find(|order| order.is_ne()).is_none_or(|order| order.is_gt())
 }

@@ -11,8 +11,8 @@ mod yaml;
 
 use std::time::SystemTime;
 
-use haltiff_c::Machine;
 use haltiff_cert::Verdict;
+use haltiff_machine::Machine;
 use sha2::{Digest, Sha256};
 
 use crate::Outcome;
@@ -31,7 +31,7 @@ struct Metadata {
     file: String,
     hash: String,
     specification: String,
-    data_model: haltiff_c::DataModel,
+    data_model: haltiff_graph::DataModel,
     time: String,
 }
 

@@ -15,8 +15,7 @@ pub(super) struct Scope<'a> {
 
 /// The term's value at an earlier visit of the same place.
 pub fn earlier(term: Term) -> Term {
-    let copy =
-        |variable: Term| (variable, Term::var(Role::Auxiliary, index(variable), variable.range().clone()));
+    let copy = |variable: Term| (variable, Term::var(Role::Auxiliary, index(variable), variable.range()));
     term.substitute(variables([term]).into_iter().map(copy))
 }
 
@@ -41,9 +40,9 @@ impl<'a> Scope<'a> {
                 (connect(weak), connect(strong))
             };
             let pair = match term.kind() {
-                Kind::And(parts) => of_parts(parts, Term::all),
-                Kind::Or(parts) => of_parts(parts, Term::any),
-                Kind::Not(opposite) => (!bounds[opposite].1, !bounds[opposite].0),
+                Kind::And(parts) => of_parts(&parts, Term::all),
+                Kind::Or(parts) => of_parts(&parts, Term::any),
+                Kind::Not(opposite) => (!bounds[&opposite].1, !bounds[&opposite].0),
                 _ if self.hidden(term).is_empty() => (term, term),
                 _ => (Term::bool(true), Term::bool(false)),
             };

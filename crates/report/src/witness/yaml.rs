@@ -1,6 +1,6 @@
 //! Witnesses in YAML 2.1.
 
-use haltiff_c::DataModel;
+use haltiff_graph::DataModel;
 use haltiff_ir::Position;
 use serde_json::{Value, json};
 

@@ -1,0 +1,139 @@
+//! Calls of functions that have no body.
+
+use haltiff_graph::operands::each_part;
+use haltiff_graph::{Action, Callee, Comparison, DrawOrigin, Exit, Expr, Scalar};
+use haltiff_ir::{Assumption, Position, Range};
+use haltiff_typing::library::{self, Behaviour};
+use haltiff_typing::tree::Routine;
+use haltiff_typing::types::Type;
+
+use super::call::{Argument, adapt};
+use super::spelling::spell;
+use super::value::{NOTHING, zero};
+use super::{Builder, scalar};
+
+/// A call of a function without a body.
+pub struct Call<'c> {
+    pub routine: &'c Routine,
+    /// The type that the caller expects back.
+    pub ty: &'c Type,
+    pub at: Position,
+    pub closing: Position,
+}
+
+impl<'a> Builder<'a> {
+    /// `None` if the call's types do not suit the function.
+    pub(super) fn library_call(&mut self, call: &Call, arguments: Vec<Argument<'a>>) -> Option<Expr> {
+        let Call { routine, ty, at, .. } = *call;
+        match &routine.behaviour {
+            Behaviour::Nondet => return self.nondet(call, Range::ALL),
+            Behaviour::Memory(function) => return self.memory_call(*function, &arguments, ty, at),
+            Behaviour::Described(contract) => return self.described_call(call, contract, arguments),
+            Behaviour::Unknown { returns_anything } => {
+                return self.unknown_call(call, *returns_anything, arguments);
+            }
+            Behaviour::Defined { .. } => return None,
+            Behaviour::Assume => {
+                let [Argument { value, ty, .. }] = &arguments[..] else { return None };
+                let (value, kind) = (Box::new(value.clone()), ty.scalar()?);
+                self.require(Expr::Compare(Comparison::NotEqual, kind, value, Box::new(zero(kind))), None);
+            }
+            Behaviour::AtExit => {
+                let handler = self.fit(&arguments, [&Type::void().pointer()])?;
+                let callee = Callee::Direct(self.function_id(self.unit.exit_handlers?.register));
+                self.invoke(callee, handler.into(), &Type::int(), at);
+            }
+            Behaviour::Exit { .. } => {
+                self.run_exit_handlers(at);
+                self.frame.blocks.end(Exit::Stop(None));
+            }
+            Behaviour::Abort => self.frame.blocks.end(Exit::Stop(None)),
+            Behaviour::Unreachable => self.frame.blocks.end(Exit::Stop(Some(Assumption::Unreachable))),
+            Behaviour::Idle => {}
+            Behaviour::Unmodelled(reason) => {
+                let subject = match library::public_name(&routine.name) {
+                    _ if at.line == 0 => "a program that".to_owned(),
+                    Some(name) => format!("`{name}`, which"),
+                    None => "a function of the C library that".to_owned(),
+                };
+                self.unmodelled(at, format!("{subject} {reason}"));
+            }
+        }
+        Some(zero(scalar(ty)))
+    }
+
+    /// A result that can really be any value in the range.
+    pub(super) fn nondet(&mut self, call: &Call, range: Range) -> Option<Expr> {
+        let Call { routine, ty, at, closing } = *call;
+        if ty.is_void() {
+            return Some(NOTHING);
+        }
+        if ty.scalar()? == Scalar::Pointer {
+            self.contact.supplies_values = true;
+            return Some(self.unknown_value(ty, at));
+        }
+        let name = self.frame.receiver.unwrap_or("nondet").to_owned();
+        let landing = self.frame.landing.filter(|landing| landing.1 == closing);
+        let label = (self.frame.receiver.map(str::to_owned))
+            .or_else(|| spell(self.unit, landing?.0))
+            .unwrap_or_else(|| format!("{}() at line {}", routine.name, at.line));
+        let origin = DrawOrigin::Nondet { name, label, type_name: self.unit.types.name(ty), closing };
+        Some(self.compute(ty, at, |target| Action::Draw { target, origin, range }))
+    }
+
+    pub(super) fn fit<const N: usize>(
+        &self,
+        arguments: &[Argument<'_>],
+        types: [&Type; N],
+    ) -> Option<[Expr; N]> {
+        let fit = |(argument, ty): (&Argument, &Type)| adapt(argument.value.clone(), argument.ty, ty);
+        let values: Vec<_> = arguments.iter().zip(types).map(fit).collect::<Option<_>>()?;
+        values.try_into().ok().filter(|_| arguments.len() == N)
+    }
+
+    fn unknown_call(
+        &mut self,
+        call: &Call,
+        returns_anything: bool,
+        arguments: Vec<Argument<'_>>,
+    ) -> Option<Expr> {
+        let Call { routine, ty, at, .. } = *call;
+        self.contact.supplies_values = true;
+        self.lean(at, Assumption::External(routine.name.clone()));
+        self.hand_over(arguments, at);
+        if routine.noreturn && self.unit.exit_handlers.is_some() {
+            self.unmodelled(at, format!("`{}`, which may run the exit handlers", routine.name));
+        } else if routine.noreturn {
+            self.frame.blocks.end(Exit::Stop(None));
+        }
+        if returns_anything && ty.integer().is_some() {
+            self.nondet(call, Range::ALL)
+        } else {
+            Some(self.unknown_value(ty, at))
+        }
+    }
+
+    /// Lets unknown code run with these arguments.
+    pub(super) fn hand_over(&mut self, arguments: Vec<Argument<'_>>, at: Position) {
+        self.contact.calls_back = true;
+        arguments.into_iter().for_each(|argument| self.escape(argument, at));
+        self.write_escaped(at);
+        self.call_back(at);
+    }
+
+    pub(super) fn write_escaped(&mut self, at: Position) {
+        self.contact.writes_escaped = true;
+        self.emit(at, Action::Outside { writes_escaped: true });
+    }
+
+    /// A number matters only if it is made from an address on the spot: otherwise that has escaped before.
+    pub(super) fn escape(&mut self, argument: Argument<'_>, at: Position) {
+        let mut has_address = scalar(argument.ty) == Scalar::Pointer && argument.value != Expr::Null;
+        each_part(&argument.value, &mut |part| {
+            has_address |= matches!(part, Expr::Convert { from: Scalar::Pointer, .. } | Expr::Distance(..));
+        });
+        if has_address {
+            self.emit(at, Action::Escape(argument.value));
+        }
+    }
+}

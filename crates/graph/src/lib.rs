@@ -1,0 +1,15 @@
+//! The typed control-flow graph, and what the interpreter and the lowering both need to know about it.
+
+pub mod calls;
+pub mod flat;
+pub mod loops;
+mod model;
+pub mod operands;
+pub mod pointers;
+mod program;
+pub mod scalars;
+pub mod walks;
+pub mod world;
+
+pub use model::{DataModel, Integers};
+pub use program::*;

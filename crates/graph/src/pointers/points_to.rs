@@ -1,0 +1,443 @@
+//! What each register and each part of memory may hold, whatever the order of execution: the objects that
+//! a pointer may point into, and whether an integer may have left its type's range.
+
+use haltiff_ir::Int;
+
+use super::objects::{ELSEWHERE, NULL, ObjectId, Objects};
+use super::offsets::Offsets;
+use crate::flat::{Exit, Flat, FrameId, STARTUP, SlotId, Step};
+use crate::scalars::{byte_count, literal, scalar_of, type_of, word};
+use crate::{Action, Expr, Instruction, Operator, Scalar, Storage, VariableId};
+
+/// The targets of a pointer that has more escape, and are replaced by [`ELSEWHERE`].
+const MOST_TARGETS: usize = 64;
+/// In an object that is written in more ways, only the kinds of value are kept apart.
+const MOST_CONTENTS: usize = 256;
+
+/// Sorted by object. An indeterminate pointer has no target.
+pub type Targets = Vec<(ObjectId, Offsets)>;
+
+#[derive(Clone, Default)]
+pub struct Fact {
+    pub targets: Targets,
+    pub overflowed: bool,
+}
+
+/// What some writes have put into an object.
+#[derive(Clone)]
+struct Content {
+    offsets: Offsets,
+    width: i64,
+    is_pointer: bool,
+    fact: Fact,
+}
+
+pub struct PointsTo<'f> {
+    flat: &'f Flat<'f>,
+    pub objects: Objects,
+    pub registers: Vec<Fact>,
+    contents: Vec<Vec<Content>>,
+    /// Whether a pointer that is not modelled may point into the object.
+    pub escaped: Vec<bool>,
+    /// Whether a pointer that is not modelled escapes in its turn.
+    pub hands_back: bool,
+    /// Whether memory that has escaped may hold an integer that has overflowed.
+    overflow_escaped: bool,
+    changed: bool,
+}
+
+impl Fact {
+    fn pointer(object: ObjectId) -> Self {
+        let offsets = if object == ELSEWHERE { Offsets::ANY } else { Offsets::ZERO };
+        Self { targets: vec![(object, offsets)], overflowed: false }
+    }
+
+    fn integer(overflowed: bool) -> Self {
+        Self { targets: Vec::new(), overflowed }
+    }
+
+    /// Any value of the type.
+    fn unknown(scalar: Option<Scalar>) -> Self {
+        if scalar == Some(Scalar::Pointer) { Self::pointer(ELSEWHERE) } else { Self::default() }
+    }
+
+    pub fn may_point_to(&self, object: ObjectId) -> bool {
+        self.targets.iter().any(|target| target.0 == object)
+    }
+
+    /// Returns whether it grew.
+    fn absorb(&mut self, other: &Self) -> bool {
+        let mut grew = other.overflowed && !std::mem::replace(&mut self.overflowed, true);
+        for &(object, offsets) in &other.targets {
+            match self.targets.binary_search_by_key(&object, |target| target.0) {
+                Ok(at) if self.targets[at].1.includes(offsets) => continue,
+                Ok(at) => self.targets[at].1 = self.targets[at].1.join(offsets),
+                Err(at) => self.targets.insert(at, (object, offsets)),
+            }
+            grew = true;
+        }
+        grew
+    }
+}
+
+impl<'f> PointsTo<'f> {
+    pub fn new(flat: &'f Flat<'f>) -> Self {
+        let objects = Objects::new(flat);
+        let initial = flat.slots.iter().map(|slot| match (slot.frame, slot.storage) {
+            (None, Storage::Register(Scalar::Pointer)) => Fact::pointer(NULL),
+            _ => Fact::default(),
+        });
+        let mut analysis = Self {
+            flat,
+            registers: initial.collect(),
+            contents: vec![Vec::new(); objects.all.len()],
+            escaped: (0..objects.all.len()).map(|object| object == ELSEWHERE).collect(),
+            objects,
+            hands_back: false,
+            overflow_escaped: false,
+            changed: true,
+        };
+        while std::mem::take(&mut analysis.changed) {
+            flat.order.iter().for_each(|&node| analysis.visit(node));
+            for object in 0..analysis.contents.len() {
+                if analysis.escaped[object] {
+                    analysis.contents[object]
+                        .clone()
+                        .iter()
+                        .for_each(|content| analysis.escape(&content.fact));
+                }
+            }
+        }
+        analysis
+    }
+
+    pub fn of(&self, frame: FrameId, expr: &Expr) -> Fact {
+        self.evaluate(frame, expr, &mut Targets::new())
+    }
+
+    /// What a load from one of the targets may yield.
+    pub fn loaded(&self, targets: &[(ObjectId, Offsets)], scalar: Scalar) -> Fact {
+        self.load(targets, scalar, &mut Targets::new())
+    }
+
+    /// The objects that pointers in memory may point into.
+    pub fn stored_targets(&self) -> impl Iterator<Item = ObjectId> {
+        self.contents.iter().flatten().flat_map(|content| &content.fact.targets).map(|target| target.0)
+    }
+
+    fn visit(&mut self, node: usize) {
+        let flat = self.flat;
+        let node = &flat.nodes[node];
+        for step in &node.steps {
+            match step {
+                Step::Do(instruction) => self.execute(node.frame, instruction),
+                Step::Bind(slot, value) => self.bind(*slot, node.frame, *value),
+
+                Step::Begin | Step::Leave => {}
+            }
+        }
+        match &node.exit {
+            Exit::Branch { condition: value, .. } | Exit::Dispatch { pointer: value, .. } => {
+                self.value(node.frame, value);
+            }
+            Exit::Call { routine, arguments, target, .. } => {
+                let callee = flat.routines[*routine];
+                for (index, parameter) in flat.parameters(callee).enumerate() {
+                    self.bind(parameter, node.frame, arguments.get(index));
+                }
+                match (*target, flat.frames[callee].result) {
+                    (Some(target), Some(result))
+                        if flat.slots[target].storage == flat.slots[result].storage =>
+                    {
+                        self.assign(target, self.registers[result].clone());
+                    }
+                    (Some(target), _) => self.bind(target, node.frame, None),
+                    (None, _) => {}
+                }
+            }
+            Exit::Jump(_) | Exit::Return | Exit::Stop(_) | Exit::Unmodelled { .. } => {}
+        }
+    }
+
+    fn execute(&mut self, frame: FrameId, instruction: &Instruction) {
+        let flat = self.flat;
+        let slot = |id: &VariableId| flat.slot(frame, *id);
+        match &instruction.action {
+            Action::Declare(variable) if frame == STARTUP => match self.objects.of_variable(slot(variable)) {
+                Some(object) => self.store(&Fact::pointer(object).targets, &Content::bytes(None, false)),
+                None => self.bind(slot(variable), frame, None),
+            },
+            Action::Declare(_)
+            | Action::Retire(_)
+            | Action::Lean(_)
+            | Action::Call { .. }
+            | Action::Outside { .. } => {}
+            Action::Assign { target, value } => self.bind(slot(target), frame, Some(value)),
+            Action::Draw { target, .. } | Action::Havoc { target } => self.bind(slot(target), frame, None),
+            Action::Load { target, address } => {
+                let Some(scalar) = scalar_of(flat.slots[slot(target)].storage) else { return };
+                let (address, mut exposed) = (self.value(frame, address), Fact::default());
+                let fact = self.load(&address.targets, scalar, &mut exposed.targets);
+                self.escape(&exposed);
+                self.assign(slot(target), fact);
+            }
+            Action::Store { address, value, scalar } => {
+                let (address, fact) = (self.value(frame, address), self.value(frame, value));
+                let (width, is_pointer) = (flat.width(*scalar), *scalar == Scalar::Pointer);
+                self.store(&address.targets, &Content { offsets: Offsets::ZERO, width, is_pointer, fact });
+            }
+            Action::Copy { to, from, size, into_new_block } => {
+                let [to, from, _] = [to, from, size].map(|operand| self.value(frame, operand));
+                self.copy(&to.targets, &from.targets, byte_count(size));
+                if !into_new_block {
+                    self.cut(&to.targets, size);
+                }
+            }
+            Action::Fill { to, byte, size } => {
+                let [to, ..] = [to, byte, size].map(|operand| self.value(frame, operand));
+                // Zeros make a null pointer, and every load allows for that.
+                if literal(byte) != Some(&Int::ZERO) {
+                    self.store(&to.targets, &Content::bytes(byte_count(size), false));
+                }
+                self.cut(&to.targets, size);
+            }
+            Action::Allocate { target, size, .. } => {
+                self.value(frame, size);
+                self.assign(
+                    slot(target),
+                    Fact::pointer(self.objects.of_allocation(frame, instruction.point)),
+                );
+            }
+            Action::Free { address } => drop(self.value(frame, address)),
+            Action::BlockSize { target, address } => {
+                self.value(frame, address);
+                let wraps = flat.program.integers.wraps(word(flat.program.data_model, false));
+                self.assign(slot(target), Fact::integer(!wraps));
+            }
+            Action::Escape(value) => self.hand_out(frame, value),
+            Action::Disclose(address) => {
+                let targets = self.value(frame, address).targets;
+                let contents: Vec<_> =
+                    targets.iter().flat_map(|target| self.contents[target.0].clone()).collect();
+                contents.iter().for_each(|content| self.escape(&content.fact));
+            }
+            Action::Scramble { to, size } => {
+                let to = self.value(frame, to);
+                size.iter().for_each(|size| drop(self.value(frame, size)));
+                self.store(&to.targets, &Content::bytes(size.as_ref().and_then(byte_count), false));
+            }
+        }
+    }
+
+    /// A value that is missing, or of another type than the register, is not modelled.
+    fn bind(&mut self, slot: SlotId, frame: FrameId, value: Option<&Expr>) {
+        let (flat, scalar) = (self.flat, scalar_of(self.flat.slots[slot].storage));
+        let fact = match value {
+            Some(value) if type_of(flat.program, flat.frames[frame].function, value) == scalar => {
+                self.value(frame, value)
+            }
+            _ => {
+                value.into_iter().for_each(|value| self.hand_out(frame, value));
+                Fact::unknown(scalar)
+            }
+        };
+        self.assign(slot, fact);
+    }
+
+    fn assign(&mut self, slot: SlotId, mut fact: Fact) {
+        let known = &self.registers[slot];
+        let is_new = |target: &&(ObjectId, Offsets)| !known.may_point_to(target.0);
+        if known.targets.len() + fact.targets.iter().filter(is_new).count() > MOST_TARGETS {
+            self.escape(&fact);
+            fact = Fact::pointer(ELSEWHERE);
+        }
+        self.changed |= self.registers[slot].absorb(&fact);
+    }
+
+    fn hand_out(&mut self, frame: FrameId, value: &Expr) {
+        let targets = self.value(frame, value).targets;
+        self.escape(&Fact { targets, overflowed: false });
+    }
+
+    fn escape(&mut self, fact: &Fact) {
+        self.changed |= fact.overflowed && !std::mem::replace(&mut self.overflow_escaped, true);
+        self.hands_back |= fact.may_point_to(ELSEWHERE);
+        for &(object, _) in &fact.targets {
+            self.changed |= object != NULL && !std::mem::replace(&mut self.escaped[object], true);
+        }
+    }
+
+    fn value(&mut self, frame: FrameId, expr: &Expr) -> Fact {
+        let mut exposed = Fact::default();
+        let fact = self.evaluate(frame, expr, &mut exposed.targets);
+        self.escape(&exposed);
+        fact
+    }
+
+    /// Adds the targets of pointers that become integers to `exposed`.
+    fn evaluate(&self, frame: FrameId, expr: &Expr, exposed: &mut Targets) -> Fact {
+        let (integers, model) = (self.flat.program.integers, self.flat.program.data_model);
+        let mut operand = |expr: &Expr| self.evaluate(frame, expr, exposed);
+        match expr {
+            Expr::Int(value, int) => Fact::integer(!integers.range(*int).contains(value)),
+            Expr::Float(..) => Fact::default(),
+            Expr::Null => Fact::pointer(NULL),
+            Expr::Read(id) => self.registers[self.flat.slot(frame, *id)].clone(),
+            Expr::Address(id) => {
+                Fact::pointer(self.objects.of_variable(self.flat.slot(frame, *id)).unwrap_or(ELSEWHERE))
+            }
+            Expr::Function(id) => Fact::pointer(self.objects.of_function(*id)),
+            Expr::Arithmetic(operator, int, a, b) => {
+                let inherited = operand(a).overflowed | operand(b).overflowed;
+                let can_overflow = match operator {
+                    Operator::Add | Operator::Subtract | Operator::Multiply | Operator::ShiftLeft => true,
+                    Operator::Divide => literal(b).is_none_or(|divisor| *divisor < Int::ZERO),
+                    Operator::Remainder | Operator::ShiftRight => false,
+                    Operator::And | Operator::Or | Operator::Xor => false,
+                };
+                Fact::integer(!integers.wraps(*int) && (inherited || can_overflow))
+            }
+            Expr::FloatArithmetic(_, _, a, b) | Expr::Compare(_, _, a, b) => {
+                operand(a);
+                operand(b);
+                Fact::default()
+            }
+            Expr::Distance(a, b) => {
+                // The distance from anywhere but its own object gives an address away.
+                let (a, b) = (operand(a), operand(b));
+                for (own, other) in [(&a, &b), (&b, &a)] {
+                    let is_foreign = other.may_point_to(ELSEWHERE);
+                    exposed.extend(own.targets.iter().filter(|target| {
+                        target.0 != ELSEWHERE && (is_foreign || !other.may_point_to(target.0))
+                    }));
+                }
+                Fact::integer(!integers.wraps(word(model, true)))
+            }
+            Expr::Convert { from, to, value } => {
+                let fact = operand(value);
+                match (*from, *to) {
+                    (Scalar::Pointer, Scalar::Pointer) => fact,
+                    (Scalar::Int(from), Scalar::Int(to)) => {
+                        let fits = !fact.overflowed && integers.range(to).includes(&integers.range(from));
+                        Fact::integer(!fits && !integers.conversion_wraps(from, to))
+                    }
+                    _ => {
+                        exposed.extend(fact.targets);
+                        Fact::unknown(Some(*to))
+                    }
+                }
+            }
+            Expr::Offset { base, index, stride } => {
+                operand(index);
+                let exact = literal(index).and_then(|index| i64::try_from(index * *stride).ok());
+                let distance = exact.map_or(Offsets::new(0, *stride), Offsets::only);
+                let mut fact = operand(base);
+                fact.targets.iter_mut().for_each(|target| target.1 = target.1.plus(distance));
+                fact
+            }
+            Expr::Select { condition, then, otherwise } => {
+                operand(condition);
+                let mut fact = operand(then);
+                fact.absorb(&operand(otherwise));
+                fact
+            }
+        }
+    }
+
+    /// Adds the targets of pointers that are read as something else to `exposed`.
+    fn load(&self, targets: &[(ObjectId, Offsets)], scalar: Scalar, exposed: &mut Targets) -> Fact {
+        let (width, is_pointer) = (self.flat.width(scalar), scalar == Scalar::Pointer);
+        let mut fact = if is_pointer { Fact::pointer(NULL) } else { Fact::default() };
+        let (mut foreign, mut overflowed) = (false, false);
+        for &(object, offsets) in targets {
+            foreign |= self.escaped[object];
+            overflowed |= self.escaped[object] && self.overflow_escaped;
+            let met = |content: &&Content| offsets.overlaps(Some(width), content.offsets, content.width);
+            // A pointer that is put together from parts may be any address near those that they came from.
+            let is_part =
+                |content: &Content| content.width != width || !offsets.aligns_with(content.offsets, width);
+            let in_parts = self.contents[object].iter().filter(met).any(is_part);
+            for content in self.contents[object].iter().filter(met) {
+                foreign |= !content.is_pointer || in_parts;
+                overflowed |= content.fact.overflowed;
+                if is_pointer {
+                    fact.absorb(&content.fact);
+                }
+                if !is_pointer || in_parts {
+                    exposed.extend(content.fact.targets.iter().filter(|target| target.0 != ELSEWHERE));
+                }
+            }
+        }
+        if foreign {
+            fact.absorb(&Fact::unknown(Some(scalar)));
+        }
+        fact.overflowed =
+            overflowed && matches!(scalar, Scalar::Int(int) if !self.flat.program.integers.wraps(int));
+        fact
+    }
+
+    /// The offsets of `content` count from the targets.
+    fn store(&mut self, targets: &Targets, content: &Content) {
+        for &(object, start) in targets.iter().filter(|target| self.objects.has_bytes(target.0)) {
+            let (contents, offsets) = (&mut self.contents[object], start.plus(content.offsets));
+            let alike =
+                |known: &Content| (known.width, known.is_pointer) == (content.width, content.is_pointer);
+            let same = contents.iter().position(|known| alike(known) && known.offsets.includes(offsets));
+            match same
+                .or_else(|| contents.iter().rposition(alike).filter(|_| contents.len() >= MOST_CONTENTS))
+            {
+                Some(at) => {
+                    let known = &mut contents[at];
+                    self.changed |= known.fact.absorb(&content.fact) || !known.offsets.includes(offsets);
+                    known.offsets = known.offsets.join(offsets);
+                }
+                None => {
+                    contents.push(Content { offsets, ..content.clone() });
+                    self.changed = true;
+                }
+            }
+        }
+    }
+
+    /// Marks both ends of a write of bytes with a content of no width, which only a value that is cut there meets.
+    fn cut(&mut self, targets: &Targets, size: &Expr) {
+        for offsets in [Offsets::ZERO, sizes(size)] {
+            self.store(targets, &Content { offsets, ..Content::bytes(Some(0), false) });
+        }
+    }
+
+    fn copy(&mut self, to: &Targets, from: &Targets, size: Option<i64>) {
+        for &(object, start) in from {
+            if self.escaped[object] {
+                self.store(to, &Content::bytes(size, self.overflow_escaped));
+            }
+            for content in self.contents[object].clone() {
+                if start.overlaps(size, content.offsets, content.width) {
+                    self.store(to, &Content { offsets: content.offsets.minus(start), ..content });
+                }
+            }
+        }
+    }
+}
+
+/// The values that a count of bytes may have.
+fn sizes(count: &Expr) -> Offsets {
+    match (byte_count(count), count) {
+        (Some(bytes), _) => Offsets::only(bytes),
+        (None, Expr::Convert { from: Scalar::Int(_), value, .. }) => sizes(value),
+        (None, Expr::Arithmetic(Operator::Multiply, _, a, b)) => {
+            // Only a power of two is still a factor after the product has wrapped.
+            let factor = [a, b].into_iter().find_map(|factor| byte_count(factor));
+            factor.map_or(Offsets::ANY, |factor| Offsets::new(0, 1 << factor.trailing_zeros().min(4)))
+        }
+        (None, _) => Offsets::ANY,
+    }
+}
+
+impl Content {
+    /// Bytes that are not modelled.
+    fn bytes(count: Option<i64>, overflowed: bool) -> Self {
+        let (offsets, width) = count.map_or((Offsets::ANY, 1), |count| (Offsets::ZERO, count));
+        Self { offsets, width, is_pointer: false, fact: Fact::integer(overflowed) }
+    }
+}

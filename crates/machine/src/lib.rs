@@ -1,0 +1,45 @@
+//! Runs the typed graph, with byte-level memory and IEEE floats.
+//!
+//! An address is a block and an offset, and has no numeric value. Whatever would depend on one is unknown,
+//! as is everything else that is not modelled.
+
+mod actions;
+mod bytes;
+mod evaluate;
+mod execution;
+mod heads;
+mod liveness;
+mod memory;
+mod pause;
+mod plan;
+mod relevance;
+mod run;
+mod snapshot;
+mod value;
+
+use std::collections::BTreeSet;
+
+use haltiff_graph::{Expr, operands};
+use haltiff_ir::{Executable, Execution, Int};
+
+pub use plan::Machine;
+
+impl Executable for Machine<'_> {
+    fn start(&self) -> Box<dyn Execution<'_> + '_> {
+        Box::new(run::Run::new(self))
+    }
+
+    fn constants(&self) -> Vec<Int> {
+        let mut found = BTreeSet::new();
+        operands::each_in_program(self.program, &mut |expr| {
+            if let Expr::Compare(..) = expr {
+                operands::each_part(expr, &mut |part| {
+                    if let Expr::Int(value, _) = part {
+                        found.insert(value.clone());
+                    }
+                });
+            }
+        });
+        found.into_iter().collect()
+    }
+}

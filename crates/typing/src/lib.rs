@@ -1,0 +1,8 @@
+//! Resolves names and types, and knows the C library: from a syntax tree to a typed [`tree`].
+
+pub mod library;
+pub mod tree;
+mod typer;
+pub mod types;
+
+pub use typer::{Observation, entry, type_unit};

@@ -1,0 +1,125 @@
+//! What is known about functions that have no body in the file: the rows of `table.txt`.
+
+mod contract;
+pub mod format;
+mod prototype;
+
+pub use contract::{Behaviour, Bound, Contract, Effect, MemoryFunction, Returned};
+
+use crate::tree::Routine;
+use crate::types::{Type, Types};
+use prototype::Prototype;
+
+pub const TABLE: &str = include_str!("table.txt");
+
+/// Defines `atexit`, the function that runs the handlers, and the one to call before the destructors.
+pub const EXIT_HANDLERS: &str = include_str!("exit_handlers.c");
+
+pub const NONDET: &str = "__VERIFIER_nondet_";
+
+/// Under these prefixes, gcc and glibc offer the function that follows.
+const ALIAS_PREFIXES: [&str; 3] = ["__builtin_", "__isoc99_", "__isoc23_"];
+
+/// gcc knows the results of these headers' functions even where they are not declared.
+const KNOWN_TO_GCC: [&str; 3] = ["alloca.h", "math.h", "string.h"];
+
+struct Row {
+    header: &'static str,
+    prototype: Prototype,
+    behaviour: Behaviour,
+}
+
+fn without_alias(name: &str) -> &str {
+    ALIAS_PREFIXES.iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(name)
+}
+
+/// The row of the function that the linker knows by this name.
+fn row(name: &str) -> Option<Row> {
+    let with_large_offsets = name.strip_suffix("64");
+    [name, without_alias(name)].into_iter().chain(with_large_offsets).find_map(|name| {
+        [("", "double"), ("f", "float"), ("l", "long double")].into_iter().find_map(|(suffix, real)| {
+            let (header, line) = line_of(name.strip_suffix(suffix)?)?;
+            let [prototype, result, effects] = line.split('|').map(str::trim).collect::<Vec<_>>()[..] else {
+                return None;
+            };
+            let prototype =
+                Prototype::parse(prototype, real).filter(|found| suffix.is_empty() || found.is_real)?;
+            Some(Row { header, behaviour: Behaviour::parse(&prototype, result, effects)?, prototype })
+        })
+    })
+}
+
+/// The header and the line of the table that have exactly this name.
+fn line_of(name: &str) -> Option<(&'static str, &'static str)> {
+    TABLE.match_indices(&format!("{name}(")).find_map(|(at, _)| {
+        let before = &TABLE[TABLE[..at].rfind('\n')? + 1..at];
+        let is_name = before.ends_with([' ', '*']) && !before.contains(['(', '#']);
+        let line = TABLE[at - before.len()..].lines().next().filter(|_| is_name)?;
+        Some((TABLE[TABLE[..at].rfind("\n<")? + 2..].split('>').next()?, line))
+    })
+}
+
+/// What a call of a function without a body does. It is the library's only if its name and its types say so.
+pub fn behaviour(routine: &Routine, types: &Types) -> Behaviour {
+    let found = row(routine.link_name.as_deref().unwrap_or(&routine.name));
+    let Some(Row { prototype, behaviour, .. }) = found else {
+        if routine.name.starts_with(NONDET) {
+            return Behaviour::Nondet;
+        }
+        // Its result may be tied to its arguments by a specification that is not known here.
+        let is_bound = routine.specified || routine.name.starts_with('_') || routine.link_name.is_some();
+        return Behaviour::Unknown { returns_anything: !is_bound };
+    };
+    let fits = match (&routine.signature.parameters, &behaviour) {
+        (_, Behaviour::Exit { if_noreturn: true }) if !routine.noreturn => false,
+        (None, _) => routine.argument_types.iter().all(|arguments| prototype.takes(arguments)),
+        // Doubt must not turn these into functions that simply return.
+        (Some(parameters), Behaviour::Unmodelled(_)) => prototype.takes(parameters),
+        (Some(_), _) => prototype.is(&routine.signature, types),
+    };
+    if fits { behaviour } else { Behaviour::Unknown { returns_anything: false } }
+}
+
+/// The name that a user knows a function of the library by, unless it is part of a macro or of the compiler.
+pub fn public_name(name: &str) -> Option<&str> {
+    Some(without_alias(name)).filter(|plain| !plain.starts_with("__") && row(plain).is_some())
+}
+
+/// Whether an `extern` variable is the C library's, and holds none of the program's addresses.
+pub fn is_standard_object(name: &str) -> bool {
+    ["stdin", "stdout", "stderr", "optind", "opterr", "optopt"].contains(&name)
+}
+
+/// The result type of a function that is called without a declaration.
+/// `None` for one that the compiler or the verifier defines, and that is not known here.
+pub fn implicit_result(name: &str, types: &Types) -> Option<Type> {
+    let is_intrinsic = ["__builtin_", "__sync_", "__atomic_"].iter().any(|prefix| name.starts_with(prefix));
+    match (row(name), name.strip_prefix(NONDET)) {
+        (Some(Row { header, prototype, behaviour }), _) => {
+            let is_exact = !matches!(behaviour, Behaviour::Described(_) | Behaviour::Unmodelled(_));
+            let is_known = is_intrinsic || is_exact || KNOWN_TO_GCC.contains(&header);
+            prototype.result(types).filter(|_| is_known).or(Some(Type::int()))
+        }
+        (None, Some(suffix)) => prototype::named_type(nondet_type(suffix)?, types),
+        (None, None) => (!is_intrinsic).then(Type::int),
+    }
+}
+
+fn nondet_type(suffix: &str) -> Option<&str> {
+    Some(match suffix {
+        "float" | "double" | "char" | "short" | "int" | "long" | "size_t" | "unsigned" => suffix,
+        "pchar" | "charp" => "char *",
+        "pointer" => "void *",
+        "bool" | "_Bool" => "_Bool",
+        "uchar" | "u8" | "unsigned_char" => "unsigned char",
+        "ushort" | "u16" => "unsigned short",
+        "uint" | "u32" | "unsigned_int" => "unsigned",
+        "loff_t" => "long",
+        "ulong" | "pthread_t" | "sector_t" => "unsigned long",
+        "longlong" => "long long",
+        "ulonglong" | "u64" => "unsigned long long",
+        "int128" => "__int128",
+        "uint128" => "unsigned __int128",
+        _ => return None,
+    })
+}
