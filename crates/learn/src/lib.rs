@@ -1,93 +1,51 @@
-//! The learners and their schedule.
+//! Guesses certificates. Nothing here is trusted: it reports only what the checker has accepted.
 //!
-//! Nothing here is trusted. It guesses certificates, and reports only what the checker has accepted.
+//! The driver uses the methods, the methods use the tools, and nothing uses what is above it.
 
-mod conclude;
-mod context;
-mod explain;
-mod known;
-mod migrate;
-mod nonlinear;
-mod paper;
-mod project;
-pub mod quotient;
-mod rank;
-mod region;
-mod runs;
-mod schedule;
-mod session;
-mod simplify;
-mod single_loop;
-mod steer;
-mod study;
-mod summaries;
-mod trace;
-mod whole;
+/// One module for each way to decide inputs. Start with `paper`, the algorithm of "Bisimulation Learning".
+mod methods {
+    pub mod paper;
 
-use std::time::Duration;
-
-use haltiff_cert::Proof;
-use haltiff_ir::{Executable, System};
-use haltiff_smt::Stop;
-
-pub use migrate::migrate;
-pub use session::learn;
-pub use single_loop::prove_loop;
-
-pub struct Problem<'a> {
-    pub system: &'a System,
-    /// Makes a system that tracks more of memory, if there is one.
-    pub finer: &'a dyn Fn() -> Option<System>,
-    pub executable: &'a dyn Executable,
+    pub mod backward;
+    pub mod cases;
+    pub mod invariants;
+    pub mod polynomials;
+    pub mod quotient;
+    pub mod ranks;
+    pub mod runs;
+    pub mod trace;
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub enum Learner {
-    /// Every method, from cheap to dear.
-    #[default]
-    Auto,
-    /// The paper's algorithm alone.
-    Smt,
-    Trace,
-    /// Every method but concrete runs.
-    Symbolic,
+/// What the methods share.
+mod tools {
+    pub mod budgeted_system;
+    pub mod cube;
+    pub mod decision_list;
+    pub mod elimination;
+    pub mod implicant;
+    pub mod method_state;
+    pub mod piece;
+    pub mod rank;
+    pub mod region;
+    pub mod run_search;
+    pub mod sampling;
+    pub mod simplify;
+    pub mod splits;
+    pub mod summaries;
 }
 
-#[derive(Debug, Clone)]
-pub struct Settings {
-    pub learner: Learner,
-    /// The time after a FALSE for making the precondition exact.
-    pub refine: Duration,
-    /// Once it is due, learning ends, and what was learned is still checked. That takes a moment more.
-    pub stop: Stop,
+/// Gives the methods their turns, and takes what they learn to the checker.
+mod driver {
+    pub mod certificate;
+    pub mod interface;
+    pub mod migrate;
+    pub mod schedule;
+    pub mod single_loop;
+    pub mod turns;
 }
 
-pub enum Progress {
-    /// A line that says what the learning is at.
-    Note(String),
-    /// Supersedes earlier findings.
-    Found(Box<Finding>),
-}
-
-#[derive(Debug, Clone)]
-pub struct Finding {
-    pub proof: Proof,
-    /// Whether the proof is about the finer system.
-    pub fine: bool,
-    /// The method that contributed last.
-    pub method: &'static str,
-    pub rounds: u64,
-    pub solver_queries: u64,
-    /// Whether no better finding will follow.
-    pub is_last: bool,
-}
-
-/// Why the learning ended.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Ending {
-    /// There is a verdict, and the precondition is as exact as it was asked or able to get.
-    Decided,
-    Stopped,
-    /// Every method gave up. The text says why, and names an unmodelled construct if one may be reached.
-    GaveUp(String),
-}
+pub use driver::interface::{Ending, Finding, Learner, Problem, Progress, Settings};
+pub use driver::migrate::migrate;
+pub use driver::single_loop::prove_loop;
+pub use driver::turns::{learn, learn_within};
+pub use methods::quotient;
