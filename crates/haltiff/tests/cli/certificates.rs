@@ -1,15 +1,28 @@
 //! `--certificate`, `haltiff check` and `--smtlib`.
 
+use std::sync::LazyLock;
+
 use fastrand::Rng;
 use serde_json::{Value, json};
 
 use crate::{DECIDED, Folder, Run, Solved, has};
 
 const EUCLID: &str = "benchmarks/paper/euclid.c";
-const SAMPLE: &str = include_str!("samples/euclid-format-1.json");
+const SAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cli/samples");
+
+/// Euclid's certificate, marked as one of today's lowering, which is checked strictly.
+static SAMPLE: LazyLock<String> = LazyLock::new(|| {
+    let mut certificate = stored("format-2/paper.euclid.json");
+    certificate["options"]["lowering"] = json!(haltiff_lower::LOWERING);
+    format!("{certificate:#}")
+});
+
+fn stored(name: &str) -> Value {
+    serde_json::from_str(&std::fs::read_to_string(format!("{SAMPLES}/{name}")).unwrap()).unwrap()
+}
 
 fn check_sample(edit: impl FnOnce(&mut Value)) -> Run {
-    let mut certificate = serde_json::from_str(SAMPLE).unwrap();
+    let mut certificate = serde_json::from_str(&SAMPLE).unwrap();
     edit(&mut certificate);
     Folder::new().write("c.json", &certificate.to_string()).haltiff(&format!("check {EUCLID} c.json"))
 }
@@ -52,9 +65,35 @@ fn cvc5_confirms_the_obligations_of_the_papers_programs() {
     }
 }
 
+/// A sample is named after its program: `folder.name.json`.
 #[test]
-fn the_stored_sample_of_format_1_is_accepted() {
-    check_sample(|_| {}).expect(0, "terminates iff  x == y || (x > 0 && y > 0)");
+fn the_stored_samples_of_every_format_are_accepted_with_their_verdicts() {
+    let (folder, mut count) = (Folder::new(), 0);
+    for format in ["format-1", "format-2"] {
+        for entry in std::fs::read_dir(format!("{SAMPLES}/{format}")).unwrap() {
+            let name = entry.unwrap().file_name().into_string().unwrap();
+            let certificate = stored(&format!("{format}/{name}"));
+            let program = name.trim_end_matches(".json").replacen('.', "/", 1);
+            folder.write("c.json", &certificate.to_string());
+            let run = folder.haltiff(&format!("check benchmarks/{program}.c c.json --json"));
+            assert_eq!(run.expect(0, "accepted").json()["verdict"], certificate["verdict"], "{name}");
+            count += 1;
+        }
+    }
+    assert!(count > 12);
+}
+
+#[test]
+fn an_old_certificate_that_no_longer_fits_is_migrated_unless_its_claim_is_false() {
+    let check = |edit: &dyn Fn(&mut Value)| {
+        let text = stored("format-1/paper.euclid.json").to_string();
+        let mut certificate = serde_json::from_str(&text.replace("\"location\":2", "\"location\":9")).unwrap();
+        edit(&mut certificate);
+        Folder::new().write("c.json", &certificate.to_string()).haltiff(&format!("check {EUCLID} c.json"))
+    };
+    check(&|_| {}).expect(0, "migrated").expect(0, "terminates iff  x == y || (x > 0 && y > 0)");
+    check(&|certificate| certificate["terminates"] = json!("true")).expect(1, "rejected");
+    check(&|certificate| certificate["verdict"] = json!("true")).expect(1, "rejected");
 }
 
 #[test]
@@ -77,7 +116,7 @@ fn a_broken_proof_is_rejected_with_its_obligation_and_a_state() {
 #[test]
 fn a_changed_program_is_judged_by_the_proof_and_not_by_a_hash() {
     let folder = Folder::new();
-    let source = folder.write("c.json", SAMPLE).read(EUCLID);
+    let source = folder.write("c.json", &SAMPLE).read(EUCLID);
     folder
         .write("p.c", &format!("// A new comment.\n{source}"))
         .haltiff("check p.c c.json")
@@ -98,7 +137,7 @@ fn what_is_no_certificate_gets_a_clear_error() {
         (&"[".repeat(100_000), "not JSON"),
         ("{\"format\": 1, \"verdict\": \"true\"}", "not a haltiff certificate"),
         ("[1]", "not a haltiff certificate"),
-        (&SAMPLE.replace("\"format\": 1", "\"format\": 2"), "has format 2, and this haltiff reads format 1"),
+        (&SAMPLE.replace("\"format\": 2", "\"format\": 9"), "has format 9, and this haltiff reads"),
         (&SAMPLE.replace("\"classes\"", "\"klasses\""), "unknown field `klasses`"),
         (&SAMPLE.replace("\"x + y\"", "\"x +\""), "expected a term"),
         (&SAMPLE.replace("\"then\": 1", "\"then\": 0"), "later nodes"),

@@ -8,7 +8,7 @@ use tempfile::TempDir;
 
 use crate::{program, reactive};
 
-const STORED_CERTIFICATE: &str = include_str!("certificate-format-1.json");
+const STORED_CERTIFICATES: [&str; 2] = [include_str!("certificate-format-1.json"), include_str!("certificate-format-2.json")];
 
 /// A working folder that holds a countdown as `model.c`.
 fn folder() -> TempDir {
@@ -91,12 +91,16 @@ fn the_files_are_written_and_the_certificate_is_checked() {
 fn a_stored_certificate_is_accepted_until_it_is_changed() {
     let folder = folder();
     let check = |status, change: &dyn Fn(&mut Value)| {
-        let mut certificate = serde_json::from_str(STORED_CERTIFICATE).unwrap();
+        let mut certificate: Value = serde_json::from_str(STORED_CERTIFICATES[1]).unwrap();
+certificate["options"]["lowering"] = json!(haltiff_lower::LOWERING);
         change(&mut certificate);
         fs::write(folder.path().join("c.json"), certificate.to_string()).unwrap();
         haltiff(&folder, status, &["check", "model.c", "c.json"])
     };
-    assert!(check(0, &|_| {}).contains("holds iff  x >= 0"));
+    for stored in STORED_CERTIFICATES {
+let replace = |file: &mut Value| *file = serde_json::from_str(stored).unwrap();
+assert!(check(0, &replace).contains("holds iff  x >= 0"));
+}
     assert!(check(1, &|file| file["results"][0]["verdict"] = json!("true")).contains("does not follow"));
     assert!(check(1, &|file| file["results"][0]["formula"] = json!(r#"G "x == 0""#)).contains("claims more"));
     assert!(check(1, &|file| file["conditions"] = json!(["y == 0"])).contains("not those of its formulas"));
