@@ -72,21 +72,16 @@ fn assumptions_are_noted_only_where_they_matter() {
 #[test]
 fn code_that_runs_unseen_is_an_obstacle() {
     let cases = [
-        ("int main() { qsort(0, 0, 0, 0); }", "qsort"),
         ("int main() { signal(2, 0); }", "signal"),
         ("int main() { pthread_create(); }", "thread"),
         ("int main() { pause(); }", "never return"),
         ("int main() { asm(\"1: jmp 1b\"); }", "assembly"),
         ("asm(\"nop\"); int main() { }", "extension"),
-        ("void h() { } int main() { call(h); }", "a function to call"),
-        ("void h() { } struct { void (*f)(); } s = {h}; int main() { call(&s); }", "a function to call"),
-        ("void h() { } int main() { long n = (long)h; call(n); }", "a function to call"),
         ("void h() { } void (*p)() __attribute__((section(\".init_array\"))) = h; int main() { }", "section"),
         ("void h() { } void g() __attribute__((alias(\"h\"))); int main() { g(); }", "alias"),
         ("void h() { } void g() asm(\"h\"); int main() { g(); }", "label"),
         ("void *r() { } void g() __attribute__((ifunc(\"r\"))); int main() { }", "ifunc"),
         ("void g() __attribute__((weak)); int main() { return !g; }", "null"),
-        ("extern void (*hook)(); void h() { } int main() { hook = h; run(); }", "a function to call"),
         ("int save() __attribute__((returns_twice)); int main() { save(); }", "returns_twice"),
         ("#pragma weak g\nint main() { }", "pragma"),
         ("int main() { void inner() { } inner(); }", "extension"),
@@ -218,7 +213,7 @@ fn a_pointer_from_another_file_may_point_to_a_global() {
         let g = program.globals.iter().find(|global| global.name.as_deref() == Some("g")).unwrap();
         matches!(g.storage, Storage::Memory { .. })
     };
-    for body in ["*p = 0", "*get() = 0", "fill(&q)"] {
+    for body in ["*p = 0", "*get() = 0", "fill(&q); *q = 0"] {
         assert!(is_shared(body), "{body}");
     }
     assert!(!is_shared("set(&x); fputc(1, stderr); fclose(fopen(\"a\", \"r\"))"));

@@ -87,7 +87,8 @@ fn the_stored_samples_of_every_format_are_accepted_with_their_verdicts() {
 fn an_old_certificate_that_no_longer_fits_is_migrated_unless_its_claim_is_false() {
     let check = |edit: &dyn Fn(&mut Value)| {
         let text = stored("format-1/paper.euclid.json").to_string();
-        let mut certificate = serde_json::from_str(&text.replace("\"location\":2", "\"location\":9")).unwrap();
+        let mut certificate =
+            serde_json::from_str(&text.replace("\"location\":2", "\"location\":9")).unwrap();
         edit(&mut certificate);
         Folder::new().write("c.json", &certificate.to_string()).haltiff(&format!("check {EUCLID} c.json"))
     };

@@ -99,7 +99,7 @@ fn the_statuses_agree_with_the_verdict() {
 fn a_true_gives_the_rank_of_each_loop() {
     let program = "void clear(char *p, char *end) { while (p < end) *p++ = 0; }
         int depth(int k) { return k > 0 ? depth(k - 1) + 1 : 0; }
-        void f(int n, int m) { char a[n > 0 ? n : 1]; clear(a, a + n);
+        void f(int n, int m) { char a[n > 0 ? n : 1]; clear(a, a + n / 2);
           for (int i = 0; i < n; i++)
             for (int j = m; j > 0; j--) {}
           int off = 0; if (off) while (1) {}

@@ -56,9 +56,10 @@ fn the_text_speaks_in_sentences_and_shows_the_values() {
         ("void f(int x) { while (x | 1) {} }", "f(x)\n  hangs           for every input\n"),
         ("void f(double d) { while (d == 1) {} }", "f()\n  never ends for  d = 1.0  (loop"),
         (
-            "void f(int n, float d) { while (d == 1) {} }",
-            "can hang        for every input, with some values of d\n  never ends for  n = 0, d = 1.0  (loop",
+            "void f(int n) { while (rand() == 1) {} }",
+            "can hang        for every input, with some values of rand() at line 4\n",
         ),
+        ("void f(float d) { while (d == 1) {} }", "f()\n  never ends for  d = 1.0  (loop"),
         (
             "void f(void) { struct menu m, *menu = &m; menu->selected = __VERIFIER_nondet_int();\n\
              while (m.selected == 3) {} }",

@@ -8,7 +8,8 @@ use tempfile::TempDir;
 
 use crate::{program, reactive};
 
-const STORED_CERTIFICATES: [&str; 2] = [include_str!("certificate-format-1.json"), include_str!("certificate-format-2.json")];
+const STORED_CERTIFICATES: [&str; 2] =
+    [include_str!("certificate-format-1.json"), include_str!("certificate-format-2.json")];
 
 /// A working folder that holds a countdown as `model.c`.
 fn folder() -> TempDir {
@@ -35,7 +36,7 @@ fn the_text_has_the_inputs_and_the_lasso() {
   fails for  x = 0, y = 0
   ends in    class 1: !"x != 0" && "x <= 0"
 F G "x <= 0": TRUE
-  holds iff  1  (always)
+  holds      for every input
 Verification result: FALSE
 "#;
     assert!(text.starts_with("model.c: main(x, y)\n") && text.ends_with(expected), "{text}");
@@ -92,15 +93,15 @@ fn a_stored_certificate_is_accepted_until_it_is_changed() {
     let folder = folder();
     let check = |status, change: &dyn Fn(&mut Value)| {
         let mut certificate: Value = serde_json::from_str(STORED_CERTIFICATES[1]).unwrap();
-certificate["options"]["lowering"] = json!(haltiff_lower::LOWERING);
+        certificate["options"]["lowering"] = json!(haltiff_lower::LOWERING);
         change(&mut certificate);
         fs::write(folder.path().join("c.json"), certificate.to_string()).unwrap();
         haltiff(&folder, status, &["check", "model.c", "c.json"])
     };
     for stored in STORED_CERTIFICATES {
-let replace = |file: &mut Value| *file = serde_json::from_str(stored).unwrap();
-assert!(check(0, &replace).contains("holds iff  x >= 0"));
-}
+        let replace = |file: &mut Value| *file = serde_json::from_str(stored).unwrap();
+        assert!(check(0, &replace).contains("holds iff  x >= 0"));
+    }
     assert!(check(1, &|file| file["results"][0]["verdict"] = json!("true")).contains("does not follow"));
     assert!(check(1, &|file| file["results"][0]["formula"] = json!(r#"G "x == 0""#)).contains("claims more"));
     assert!(check(1, &|file| file["conditions"] = json!(["y == 0"])).contains("not those of its formulas"));

@@ -38,7 +38,8 @@ fn unknown_callees_are_not_modelled() {
     let foreign = "void (*get(void))(void); int main() { get()(); }";
     let handed_out =
         "void spin(void) { for (;;) {} } int main() { struct { void (*f)(void); } s = {spin}; keep(&s); }";
-    for source in [mismatched, foreign, handed_out] {
+    assert_eq!(fate(&coarse(handed_out), &[]), Either);
+    for source in [mismatched, foreign] {
         assert_eq!(fate(&coarse(source), &[]), Unmodelled, "{source}");
     }
 }

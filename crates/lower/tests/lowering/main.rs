@@ -23,7 +23,10 @@ fn with_program<T: Send>(source: &str, options: &Options, work: impl FnOnce(&Pro
         source.replace("?int", "__VERIFIER_nondet_int()").replace("?uint", "__VERIFIER_nondet_uint()");
     std::fs::write(&path, format!("{PRELUDE}{source}")).unwrap();
     let terms = haltiff_ir::Terms::current();
-let work = || { terms.adopt(); work(&haltiff_c::read(&path, options).unwrap().1) };
+    let work = || {
+        terms.adopt();
+        work(&haltiff_c::read(&path, options).unwrap().1)
+    };
     std::thread::scope(|scope| {
         std::thread::Builder::new().stack_size(512 << 20).spawn_scoped(scope, work).unwrap().join().unwrap()
     })

@@ -9,7 +9,7 @@ use lang_c::ast::{Expression, Identifier};
 use lang_c::span::{Node, Span};
 
 use super::{Typer, fold};
-use crate::tree::{Expr, Kind, LabelId, ObjectId, Statement};
+use crate::tree::{Duration, Expr, Kind, LabelId, ObjectId, Statement};
 use crate::types::{Integer, Type};
 
 /// A label whose address the function takes.
@@ -31,12 +31,15 @@ impl Typer<'_> {
             }
             let neighbours = labels_beside(tokens, taken[2].text);
             let shared = self.context.targets.iter().find(|target| neighbours.contains(&target.name));
-            let object = shared
-                .map(|target| target.object)
-                .unwrap_or_else(|| self.approximated_constant(Integer::CHAR.into(), at));
+            let object = shared.map(|target| target.object).unwrap_or_else(|| self.hidden_object());
             let label = self.named_label(&name, at);
             self.context.targets.push(Target { name, label, object });
         }
+    }
+
+    /// It is no constant, since constants may share an address.
+    fn hidden_object(&mut self) -> ObjectId {
+        self.new_object(None, Integer::CHAR.into(), Duration::Static, Position::default())
     }
 
     pub(super) fn label_address(&mut self, name: &Node<Identifier>, at: Position) -> Outcome<Expr> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use haltiff_ir::{Int, Role, Term};
+use haltiff_ir::{Int, Role, Term, magnitude};
 
 use super::path::{Layer, Path};
 use crate::tools::budgeted_system::components;
@@ -28,9 +28,12 @@ pub fn counter(nodes: usize, paths: &[Path]) -> Option<Layer> {
         };
         let drops: Vec<bool> =
             afters.iter_mut().map(|after| Some(!change(after)?.is_zero())).collect::<Option<_>>()?;
-        drops.contains(&true).then(|| layer(nodes, paths, form, &bounds, &drops)).flatten()
+        let layer = drops.contains(&true).then(|| layer(nodes, paths, form, &bounds, &drops))??;
+        Some((layer, bounds.iter().map(|bound| magnitude(&bound.1)).max()))
     });
-    layers.min_by_key(|layer| layer.solved.iter().filter(|solved| !**solved).count())
+    // A reader expects `n - i`, and not the distance to the end of the type.
+    let unsolved = |layer: &Layer| layer.solved.iter().filter(|solved| !**solved).count();
+    layers.min_by_key(|(layer, bound)| (unsolved(layer), bound.clone())).map(|best| best.0)
 }
 
 /// The test and the decrement may lie on different paths of a cycle. Scaling the form, and adding each node's

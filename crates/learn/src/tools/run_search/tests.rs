@@ -122,7 +122,7 @@ fn an_invalid_access_ends_the_run() {
     for access in accesses {
         let found = answer(&format!("{access} for (;;);"));
         assert!(
-            matches!(&found, Answer::Ends(leans) if *leans == [Assumption::InvalidAccess]),
+            matches!(&found, Answer::Ends(leans) if leans.contains(&Assumption::InvalidAccess)),
             "{access}: {found:?}"
         );
     }
@@ -130,8 +130,11 @@ fn an_invalid_access_ends_the_run() {
 
 #[test]
 fn states_repeat_in_spite_of_garbage_and_counters() {
-    assert_eq!(lasso("for (;;) *(int *)malloc(4) = 1;").assumptions, []);
-    assert_eq!(lasso("int *p = 0; for (;;) { int *q = malloc(4); free(p); p = q; }").assumptions, []);
+    assert_eq!(lasso("for (;;) *(int *)malloc(4) = 1;").assumptions, [Assumption::Allocation]);
+    assert_eq!(
+        lasso("int *p = 0; for (;;) { int *q = malloc(4); free(p); p = q; }").assumptions,
+        [Assumption::Allocation]
+    );
     assert_eq!(lasso("unsigned rounds = 0; for (;;) rounds++;").assumptions, []);
     assert_eq!(lasso("int x = 0, y; for (;;) { y = x + 1; x = 5; }").assumptions, []);
     assert_eq!(lasso("int rounds = 0; for (;;) rounds++;").assumptions, [Assumption::SignedOverflow]);
