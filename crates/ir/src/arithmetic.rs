@@ -2,12 +2,14 @@
 
 use std::ops::{Add, Mul, Neg, Sub};
 
-use crate::{Int, Kind, Range, Term, floor_div, modulo};
+use crate::{Int, Kind, Range, Term, floor_div, gcd, inverse, magnitude, modulo};
 
 /// Products of sums are multiplied out up to this many monomials, and up to this degree.
 const MOST_MONOMIALS: usize = 256;
 const HIGHEST_DEGREE: usize = 12;
 const LARGEST_DISTRIBUTED: u32 = 1000;
+/// The dividend of a quotient is reduced as a tree, so only up to this size.
+const LARGEST_REDUCED: u32 = 40;
 
 impl Term {
     /// `constant` plus the multiples of the terms.
@@ -90,6 +92,11 @@ impl Term {
         if let Some(quotient) = fixed_quotient(&self.range(), &by) {
             return Term::int(quotient);
         }
+        if let Kind::Div(dividend, first) = self.kind()
+            && first.as_int().is_some()
+        {
+            return dividend.floor_div(first * divisor);
+        }
         let (constant, parts) = self.summands();
         if parts.iter().all(|part| modulo(&part.1, &by).is_zero()) {
             return Term::sum(
@@ -129,9 +136,32 @@ impl Term {
             {
                 (inner, nearest(&factor))
             }
+            Kind::Div(inner, by) if by.as_int().is_some() && inner.size() <= LARGEST_REDUCED => {
+                let size = by.as_int().unwrap_or(Int::ONE);
+                let inner = inner.congruent(&(&size * modulus));
+                let whole = floor_div(&inner.summands().0, &size);
+                (inner.plus(-&whole * size).floor_div(by).plus(whole), nearest(&factor))
+            }
             _ => (term, nearest(&factor)),
         });
         Term::sum(nearest(&constant), parts)
+    }
+
+    /// If this is `(a * x + b) mod m`, the condition that it is zero, solved for `x`.
+    pub(crate) fn solved_congruence(self) -> Option<Term> {
+        let Kind::Mod(dividend, modulus) = self.kind() else { return None };
+        let (modulus, (constant, parts)) = (modulus.as_int()?, dividend.summands());
+        let factor = magnitude(&parts.first()?.1);
+        if factor.is_one() || parts.iter().any(|part| magnitude(&part.1) != factor) {
+            return None;
+        }
+        let shared = gcd(&factor, &modulus);
+        if !modulo(&constant, &shared).is_zero() {
+            return Some(Term::bool(false));
+        }
+        let offset = constant / &shared * inverse(&factor, &modulus);
+        let solved = Term::sum(offset, parts.into_iter().map(|(term, own)| (term, own / &factor)));
+        Some(solved.modulo(Term::int(modulus / shared)).is_zero())
     }
 
     /// C's `/`, which rounds towards zero.

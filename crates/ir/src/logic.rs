@@ -9,7 +9,6 @@ const LONGEST_FLATTENED: usize = 16;
 /// A comparison moves into a selection among constants up to this size.
 const LARGEST_LIFTED: u32 = 200;
 const SHORTEST_CHAIN: u32 = 200;
-const LARGEST_CHAINED_CONDITION: u32 = 20;
 
 impl Term {
     pub fn at_least_zero(self) -> Term {
@@ -38,7 +37,8 @@ impl Term {
             return Term::bool(false);
         }
         let parts = parts.into_iter().map(|(term, factor)| (term, factor / &divisor));
-        Term::intern(Kind::IsZero(Term::sum(constant / &divisor, parts)))
+        let value = Term::sum(constant / &divisor, parts);
+        value.solved_congruence().unwrap_or_else(|| Term::intern(Kind::IsZero(value)))
     }
 
     pub fn equals(self, other: Term) -> Term {
@@ -95,10 +95,7 @@ impl Term {
             _ if then.is_bool() => (condition & then) | (!condition & otherwise),
             Kind::Not(opposite) => Term::ite(opposite, otherwise, then),
             // A long chain of conditional increments becomes a sum, whose range tells the solver what it needs.
-            _ if otherwise.size() >= SHORTEST_CHAIN
-                && condition.size() <= LARGEST_CHAINED_CONDITION
-                && then.summands().1 == otherwise.summands().1 =>
-            {
+            _ if otherwise.size() >= SHORTEST_CHAIN && then.summands().1 == otherwise.summands().1 => {
                 unchained(otherwise) + Term::ite(condition, then - otherwise, Term::int(0))
             }
             _ => {

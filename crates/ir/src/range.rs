@@ -1,6 +1,6 @@
 //! Intervals of integers, and the integer operations that the terms' meaning rests on.
 
-use dashu_base::{Abs, DivEuclid, Gcd, RemEuclid};
+use dashu_base::{Abs, DivEuclid, ExtendedGcd, Gcd, RemEuclid};
 
 use crate::Int;
 
@@ -20,6 +20,11 @@ pub fn magnitude(value: &Int) -> Int {
 
 pub fn gcd(a: &Int, b: &Int) -> Int {
     if a.is_zero() { magnitude(b) } else { a.gcd(b).into() }
+}
+
+/// A number whose product with `value` is congruent to their greatest common divisor.
+pub fn inverse(value: &Int, modulus: &Int) -> Int {
+    value.gcd_ext(modulus).1
 }
 
 /// An interval whose missing ends are infinite.

@@ -1,6 +1,6 @@
 //! What a solver must be told besides the formula.
 
-use haltiff_ir::{Int, Kind, Range, Term};
+use haltiff_ir::{Int, Kind, Range, Term, floor_div};
 
 /// What holds of a subterm that the solver takes for a free constant, beyond its range.
 pub fn side_conditions(term: Term) -> Option<Term> {
@@ -10,17 +10,35 @@ pub fn side_conditions(term: Term) -> Option<Term> {
     }
 }
 
-/// That a selection lies between its branches. It follows from the selection, but spares the solver the
-/// 2^n cases of `n` conditional updates in a row.
-pub(crate) fn shortcut(term: Term) -> Option<Term> {
-    const SMALLEST_CHAIN: u32 = 100;
-    const LARGEST_GAP: u32 = 8;
-    let Kind::Ite(_, a, b) = term.kind() else { return None };
-    let gap = (term.size() >= SMALLEST_CHAIN && a.as_int().is_none() && b.as_int().is_none())
-        .then(|| a - b)
-        .filter(|gap| gap.size() <= LARGEST_GAP)?;
-    let between = |low: Term, high: Term| low.at_most(term) & term.at_most(high);
-    Some(Term::ite(gap.at_least_zero(), between(b, a), between(a, b)))
+/// A remainder is positive, or else the congruence holds in its solved form, which Z3 does not find by itself.
+pub(crate) fn solved_remainder(term: Term) -> Option<Term> {
+    let Kind::Mod(dividend, modulus) = term.kind() else { return None };
+    let solved = modulus.as_int().map(|_| term.is_zero()).filter(|solved| solved.children() != [term])?;
+    few_quotients(dividend, modulus).is_none().then(|| term.above(Term::int(0)) | solved)
+}
+
+/// A remainder by a constant as a selection, which spares Z3 a quotient: among the few cases of a wrap-around, or
+/// in terms of the remainder without the constant, which others share.
+pub(crate) fn by_cases(dividend: Term, modulus: Term) -> Option<Term> {
+    let offset = modulus.as_int().map(|_| Term::int(dividend.summands().0))?;
+    let (value, (least, more)) = match few_quotients(dividend, modulus) {
+        Some(quotients) => (dividend, quotients),
+        None if offset == Term::int(0) => return None,
+        None => ((dividend - offset).modulo(modulus) + offset.modulo(modulus), (Int::ZERO, 1)),
+    };
+    let case = |quotient: u8| value - modulus.scaled(&least + quotient);
+    Some(
+        (1..=more)
+            .fold(case(0), |less, quotient| Term::ite(case(quotient).at_least_zero(), case(quotient), less)),
+    )
+}
+
+/// The least quotient and the number of greater ones, if that is small.
+fn few_quotients(dividend: Term, modulus: Term) -> Option<(Int, u8)> {
+    let Range { low: Some(low), high: Some(high) } = dividend.range() else { return None };
+    let (least, greatest) = (floor_div(&low, &modulus.as_int()?), floor_div(&high, &modulus.as_int()?));
+    let more = u8::try_from(greatest - &least).ok().filter(|more| *more <= 4)?;
+    Some((least, more))
 }
 
 /// Linear bounds on `result == a & b`. They do not define it, so only "unsat" can be taken as it comes.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
-use haltiff_ir::{Draws, Evaluator, Int, Kind, Range, Term, subterms};
+use haltiff_ir::{Draws, Evaluator, Int, Kind, Range, Term, subterms, variables};
 use rustc_hash::FxHashMap;
 
 use crate::facts::bit_and_lemma;
@@ -12,6 +12,9 @@ use crate::z3_backend::Backend;
 
 /// Rounds in which a model that misreads a bit operation is refuted, before the answer is unknown.
 const BIT_LEMMA_ROUNDS: usize = 6;
+
+const GUESSES: usize = 60;
+const LARGEST_GUESSED: u32 = 1500;
 
 /// A value for each variable of a query.
 pub type Model = Draws;
@@ -97,7 +100,7 @@ impl Solver {
         if Evaluator::default().holds(whole) {
             return Answer::Sat(Model::new());
         }
-        let answer = self.ask(parts, whole);
+        let answer = guessed_model(whole).map_or_else(|| self.ask(parts, whole), Answer::Sat);
         self.unanswered += u64::from(answer == Answer::Unknown);
         if !self.stop.is_due() {
             self.known.insert(whole, (answer.clone(), self.effort));
@@ -160,4 +163,19 @@ impl Solver {
         }
         Answer::Unknown
     }
+}
+
+/// Z3 can take long to find even a tiny model of a non-linear condition, so some are tried first.
+fn guessed_model(condition: Term) -> Option<Model> {
+    if condition.is_linear() || condition.size() > LARGEST_GUESSED {
+        return None;
+    }
+    let (used, mut random) = (variables([condition]), fastrand::Rng::with_seed(0));
+    let guess = |attempt: usize| -> Model {
+        let reach = 2 + attempt as i32 / 5;
+        used.iter()
+            .map(|variable| (*variable, variable.range().clamp(random.i32(-reach..=reach).into())))
+            .collect()
+    };
+    (0..GUESSES).map(guess).find(|model| Evaluator::new(&[], model).holds(condition))
 }

@@ -6,11 +6,14 @@ use haltiff_ir::{Int, Kind, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 use z3::{Params, SatResult, ast};
 
-use crate::facts::shortcut;
+use crate::facts::{by_cases, solved_remainder};
 use crate::{Answer, Effort, Model, side_conditions};
 
 /// Z3's non-linear procedures do not always count their work, so they also get a time limit.
 const NONLINEAR_UNITS_PER_MILLISECOND: u32 = 500;
+
+/// A condition of this size may depend on earlier increments.
+const SMALLEST_CHAINED: u32 = 20;
 
 /// What a query that gets an answer is charged, and each of its nodes.
 const QUERY_UNITS: u64 = 150;
@@ -104,12 +107,14 @@ impl Session {
             }
             introduced.push(term);
             pending.extend(term.children());
-            if matches!(term.kind(), Kind::Var(..) | Kind::BitAnd(..)) {
+            // The range of a conditional increment spares Z3 the 2^n cases of `n` in a sum.
+            let is_increment = matches!(term.kind(), Kind::Ite(condition, a, b) if condition.size() >= SMALLEST_CHAINED && a.size() + b.size() == 2);
+            if is_increment || matches!(term.kind(), Kind::Var(..) | Kind::BitAnd(..)) {
                 let constant = encoder.int(term);
                 term.range().low.iter().for_each(|low| self.solver.assert(constant.ge(numeral(low))));
                 term.range().high.iter().for_each(|high| self.solver.assert(constant.le(numeral(high))));
             }
-            if let Some(facts) = side_conditions(term).or_else(|| shortcut(term)) {
+            if let Some(facts) = side_conditions(term).or_else(|| solved_remainder(term)) {
                 self.solver.assert(encoder.bool(facts));
             }
         }
@@ -169,10 +174,13 @@ impl Encoder {
                 let quotient = self.int(a).div(self.int(b));
                 self.unless_zero(b, Term::int(0), quotient)
             }
-            Kind::Mod(a, b) => {
-                let remainder = self.int(a).modulo(self.int(b));
-                self.unless_zero(b, a, remainder)
-            }
+            Kind::Mod(a, b) => match by_cases(a, b) {
+                Some(cases) => self.int(cases),
+                None => {
+                    let remainder = self.int(a).modulo(self.int(b));
+                    self.unless_zero(b, a, remainder)
+                }
+            },
             Kind::Ite(condition, then, otherwise) => {
                 self.bool(condition).ite(&self.int(then), &self.int(otherwise))
             }

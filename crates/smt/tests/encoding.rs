@@ -95,6 +95,40 @@ fn random_terms_have_one_meaning() {
     );
 }
 
+/// Divisions by constants have normal forms and encodings of their own.
+#[test]
+fn nested_divisions_by_constants_have_one_meaning() {
+    let mut solver = Solver::new(Effort(4_000_000), Stop::default());
+    for seed in 0..1500 {
+        let Generator { mut random, variables } = Generator::new(seed);
+        let (mut term, mut value) = variables[random.usize(..3)];
+        for _ in 0..random.u8(1..=4) {
+            let (other, its_value) = variables[random.usize(..4)];
+            let (factor, offset) = ([1, 1, -1, 2, 3, -6, 171][random.usize(..7)], random.i128(-9..=9));
+            let (weight, by) =
+                ([0, 0, factor, -factor, 1][random.usize(..5)], [2, 3, 4, 6, 16, 256][random.usize(..6)]);
+            let (sum, total) = (
+                (term.scaled(factor) + other.scaled(weight)).plus(offset),
+                value * factor + its_value * weight + offset,
+            );
+            (term, value) = if random.u8(..3) == 0 {
+                (sum.floor_div(Term::int(by)), total.div_euclid(by))
+            } else {
+                (sum.modulo(Term::int(by)), total.rem_euclid(by))
+            };
+        }
+        let model: Vec<_> = variables.iter().map(|(term, value)| (*term, Int::from(*value))).collect();
+        let mut evaluator = Evaluator::new(&[], &model);
+        assert_eq!(evaluator.value(term), Int::from(value), "seed {seed}: {term:?}");
+        assert_eq!(evaluator.holds(term.is_zero()), value == 0, "seed {seed}: {term:?}");
+        let point =
+            Term::all(model.iter().map(|(variable, value)| variable.equals(Term::int(value.clone()))));
+        let at_least = |bound: i128| term.at_least(Term::int(bound));
+        assert!(matches!(solver.solve(&[point, at_least(value)]), Answer::Sat(_)), "seed {seed}: {term:?}");
+        assert!(solver.refutes(&[point, !at_least(value) | at_least(value + 1)]), "seed {seed}: {term:?}");
+    }
+}
+
 #[test]
 fn models_hold_big_numbers() {
     let (x, huge) = (Term::var(Role::State, 0, Range::ALL), -(Int::ONE << 100));
