@@ -22,6 +22,29 @@
     <option name="--entry">gcd</option>
     <include>semantics/entry-function.yml</include>
   </tasks>
+  <tasks name="entry-f">
+    <option name="--entry">f</option>
+    <include>exact/round-up-to-power.yml</include>
+    <include>exact/down-by-six.yml</include>
+    <include>exact/meet-by-four.yml</include>
+    <include>exact/sign-bit-stays.yml</include>
+    <include>exact/down-by-any.yml</include>
+    <include>exact/triangle-then-wait.yml</include>
+    <include>exact/last-day-of-leap-year.yml</include>
+    <include>exact/digits-in-base.yml</include>
+    <include>exact/powers-of-base.yml</include>
+    <include>exact/top-bit.yml</include>
+    <include>exact/rows-then-parity.yml</include>
+    <include>exact/even-steps.yml</include>
+    <include>exact/blocks-of-thousand.yml</include>
+    <include>exact/odd-stride-meets.yml</include>
+    <include>exact/alternating-steps.yml</include>
+    <include>exact/area-then-wait.yml</include>
+    <include>exact/million-then-count.yml</include>
+    <include>exact/width-then-wait.yml</include>
+    <include>exact/low-bits.yml</include>
+    <include>exact/float-absorbs-step.yml</include>
+  </tasks>
   <columns>
     <column title="precondition">terminates iff</column>
   </columns>

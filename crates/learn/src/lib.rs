@@ -7,9 +7,7 @@ mod methods {
     pub mod paper;
 
     pub mod backward;
-    pub mod cases;
     pub mod invariants;
-    pub mod polynomials;
     pub mod quotient;
     pub mod ranks;
     pub mod runs;
@@ -19,6 +17,7 @@ mod methods {
 /// What the methods share.
 mod tools {
     pub mod budgeted_system;
+    pub mod closed_form;
     pub mod cube;
     pub mod decision_list;
     pub mod elimination;

@@ -69,6 +69,21 @@ fn conditions_read_as_a_person_would_write_them() {
 }
 
 #[test]
+fn limits_and_bit_patterns_have_their_usual_form() {
+    let x = Term::var(Role::State, 0, Range::ALL);
+    assert_eq!(read(x.equals(Term::int(i32::MAX))), "x == INT_MAX");
+    assert_eq!(read(x.equals(Term::int(i32::MIN))), "x == INT_MIN");
+    assert_eq!(read(x.at_most(Term::int(u32::MAX - 2))), "x <= UINT_MAX - 2");
+    assert_eq!(read(x.at_most(Term::int(1u32 << 31))), "x <= 0x80000000");
+    assert_eq!(read(x.at_most(Term::int(3_000_000))), "x <= 3000000");
+    let powers = Term::any((0..8).map(|exponent| x.equals(Term::int(1 << exponent))));
+    assert_eq!(
+        read(powers | x.equals(Term::int(512))),
+        "x == 512 || (x > 0 && x <= 255 && (x & (x - 1)) == 0)"
+    );
+}
+
+#[test]
 fn casts_appear_only_where_c_would_go_wrong() {
     let (x, y, u, w) = (variable(0), variable(1), variable(2), variable(5));
     let cases = [

@@ -2,6 +2,7 @@
 
 mod condition;
 mod random_loops;
+mod small_types;
 mod soundness;
 mod table;
 mod two_files;

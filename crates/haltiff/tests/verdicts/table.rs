@@ -119,6 +119,11 @@ fn nonlinear() {
 }
 
 #[test]
+fn exact() {
+    hold("exact/", &[]);
+}
+
+#[test]
 fn large() {
     hold("large/", &[]);
 }

@@ -1,5 +1,7 @@
 //! Turns what is known into a certificate: the precondition, and an input that diverges.
 
+use std::time::Instant;
+
 use haltiff_cert::{Certificate, Fate, Lasso, Run};
 use haltiff_ir::{Assumption, Evaluator, Executable, Int, System, Term, variables};
 use haltiff_smt::{Answer, Solver};
@@ -18,7 +20,8 @@ const LASSO_FUEL: u64 = 4000;
 pub enum Polish {
     /// The verdict alone.
     None,
-    Full,
+    /// With a precondition, which is simplified until then.
+    Until(Instant),
 }
 
 pub fn conclude(
@@ -33,14 +36,21 @@ pub fn conclude(
     if run == Some(&Run::Ends) && !study.has_met(Goal::Verdict) {
         return Certificate { run: Some(Run::Ends), terminates: Term::bool(true), ..certificate };
     }
-    if polish == Polish::Full || lasso.is_none() {
+    if polish != Polish::None || lasso.is_none() {
         certificate.partition = study.partition();
     }
     let solver = &mut study.context.solver;
     let region = |fate| certificate.partition.region(System::ENTRY, fate);
     let followed = lasso.as_ref().map_or(Term::bool(false), |(_, lasso)| lasso.inputs(system));
     let (mut terminates, mut diverges) = (region(Fate::Terminates), region(Fate::Diverges));
-    if polish == Polish::Full {
+    if let Polish::Until(deadline) = polish {
+        let simplify = |terminates, diverges, solver: &mut Solver| {
+            let stop = solver.stop.clone();
+            solver.stop = stop.or_at(deadline);
+            let simple = simplify(terminates, diverges, solver);
+            solver.stop = stop;
+            simple
+        };
         if solver.refutes(&[!terminates, !diverges]) {
             (terminates, diverges) = simplify(terminates, diverges, solver);
             let found: Vec<_> = small_lassos(system, executable, diverges).chain(lasso).collect();

@@ -6,7 +6,7 @@ use haltiff_smt::{Effort, Solver, Stop};
 use crate::methods::{invariants, ranks};
 use crate::tools::budgeted_system::Context;
 use crate::tools::method_state::{Goal, Study};
-use crate::tools::region::{Splits, Tier};
+use crate::tools::region::Tier;
 
 /// For ranks alone, and then for ranks with an invariant.
 const WORK: u64 = 60_000;
@@ -18,7 +18,7 @@ pub fn prove_loop(isolated: &IsolatedLoop, stop: &Stop) -> Option<LoopProof> {
     ranks::learn(&mut study);
     if !study.has_met(Goal::Verdict) {
         study.context.allow(WORK);
-        invariants::with_invariant(&mut study, Tier::Guards, Splits::new()).then_some(())?;
+        invariants::learn(&mut study, Tier::Guards).then_some(())?;
     }
     study.context.solver.effort = Effort::GUESS;
     isolated.check(study.partition(), &mut study.context.solver).ok()

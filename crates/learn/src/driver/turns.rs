@@ -15,15 +15,18 @@ use crate::methods::{invariants, trace};
 use crate::tools::budgeted_system::Context;
 use crate::tools::decision_list::Known;
 use crate::tools::method_state::{Goal, Study};
-use crate::tools::region::{Splits, Tier};
+use crate::tools::region::Tier;
 use crate::tools::summaries;
 
 /// The time for checking what is learned once the stop is due.
 const GRACE: Duration = Duration::from_millis(300);
+/// The least time for simplifying a precondition.
+const SIMPLIFYING: Duration = Duration::from_secs(1);
 /// Each pass gives the methods that ran out of work this many times more.
 const GROWTH: u64 = 4;
 /// So many more components earn a method its work once more.
 const LOOPS_PER_SHARE: u64 = 40;
+const REFINING_WORK: u64 = 1_500_000;
 const SHARPENING_WORK: u64 = 150_000;
 
 /// A system with its summaries filled in.
@@ -121,7 +124,7 @@ impl<'a> Session<'a> {
             // More work will not explain what is not modelled.
             turns = if self.unmodelled().is_some() { Vec::new() } else { unfinished };
         }
-        let partial = self.prove("trace", View::Coarse, Polish::Full);
+        let partial = self.prove("trace", View::Coarse, Polish::Until(Instant::now() + SIMPLIFYING));
         let decided = partial.as_ref().is_some_and(|finding| finding.proof.verdict() != Verdict::Unknown);
         partial.into_iter().for_each(|finding| self.announce(finding));
         if decided {
@@ -186,17 +189,26 @@ impl<'a> Session<'a> {
 
     /// Decides the remaining inputs.
     fn refine(&mut self, method: &'static str, first: View, stop: &Stop) -> Option<Finding> {
-        let exact = [first, View::Summarised, View::Fine].into_iter().find(|view| {
+        let start = Instant::now();
+        let views = [first, View::Summarised, View::Fine];
+        // The system that gave the verdict may know too little, and must not use up the time.
+        let mut turns = [REFINING_WORK, u64::MAX].into_iter().flat_map(|work| views.map(|view| (view, work)));
+        let exact = turns.find(|(view, work)| {
             let left = self.work_left();
             let Some(study) = (!stop.is_due() && left > 0).then(|| self.study(*view)).flatten() else {
                 return false;
             };
             (study.context.solver.stop, study.context.solver.effort) = (stop.clone(), Effort::GUESS);
-            study.context.allow(left);
+            study.context.allow(left.min(*work));
             trace::learn(study, Goal::Exact);
             study.has_met(Goal::Exact)
         });
-        self.prove(method, exact.unwrap_or(first), Polish::Full)
+        let spare = self.settings.refine.saturating_sub(start.elapsed()).min(10 * SIMPLIFYING);
+        self.prove(
+            method,
+            exact.map_or(first, |turn| turn.0),
+            Polish::Until(Instant::now() + spare + SIMPLIFYING),
+        )
     }
 
     /// Proves termination again for the reachable states only: the others may be what needs the assumptions.
@@ -205,8 +217,7 @@ impl<'a> Session<'a> {
         (study.context.solver.stop, study.context.solver.effort) = (stop.clone(), Effort::GUESS);
         study.context.allow(SHARPENING_WORK);
         (study.known, study.sampled) = (Known::empty(study.context.system), Vec::new());
-        invariants::with_invariant(study, Tier::Rich, Splits::new())
-            .then(|| self.prove(method, view, Polish::None))?
+        invariants::learn(study, Tier::Rich).then(|| self.prove(method, view, Polish::None))?
     }
 
     /// Has the checker look at what is known.

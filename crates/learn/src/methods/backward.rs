@@ -56,7 +56,7 @@ fn originate(study: &mut Study, location: LocationId) {
             return;
         };
         let run = explore(context, &study.known, start, RUN_LENGTH, true, SOLVER_TRIES);
-        let plan = |tier| Plan { tier, quadratic: false, steps: &run.steps, splits: Splits::new() };
+        let plan = |tier| Plan::new(tier, &run.steps);
         if matches!(run.end, End::Repeats | End::CutOff)
             && [Tier::Nothing, Tier::Guards, Tier::Paths]
                 .into_iter()

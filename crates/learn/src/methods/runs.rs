@@ -9,6 +9,8 @@ use crate::tools::run_search::Search;
 
 const SUGGESTIONS: usize = 3;
 const PREFERENCES: usize = 4;
+/// Single runs are followed far only once all other methods have had a turn.
+const IMPATIENT_TURNS: usize = 2;
 /// The machine's instructions to one unit of work.
 const FUEL_PER_UNIT: u64 = 20;
 /// A large program has longer rounds, so each search gets this much more for each step of its scale.
@@ -41,6 +43,7 @@ impl<'a> Runs<'a> {
     pub fn take_turn(&mut self, study: &mut Study, reach: Reach, work: u64) -> (bool, bool) {
         let only_lassos = reach == Reach::Lassos;
         let search = self.search.get_or_insert_with(|| Search::new(self.executable));
+        search.is_patient = self.turns >= IMPATIENT_TURNS;
         if self.found.is_none() && !only_lassos {
             study.context.allow(work.max(100_000));
             suggest(study, search, self.turns);

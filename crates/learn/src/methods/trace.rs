@@ -1,10 +1,13 @@
 //! The `trace` learner: covers the inputs with pieces, each generalised from one run.
 
+use std::collections::BTreeSet;
+
 use haltiff_cert::Fate;
-use haltiff_ir::{Evaluator, Role, System, Term, variables};
+use haltiff_ir::{Evaluator, LocationId, Role, System, Term, variables};
 use haltiff_smt::Answer;
 
 use crate::tools::budgeted_system::{Context, Transition};
+use crate::tools::closed_form::{Proposals, skip_ahead};
 use crate::tools::decision_list::Part;
 use crate::tools::elimination::for_all;
 use crate::tools::implicant::implicant;
@@ -16,10 +19,10 @@ use crate::tools::splits::{sides, splits};
 
 pub const RUN_LENGTH: usize = 120;
 const RUNS_PER_INPUT: usize = 4;
+const MOST_SKIPS: usize = 6;
 const PIECES_PER_RUN: usize = 6;
 const MOST_FAILED_RUNS: usize = 12;
 const MOST_PIECES: usize = 48;
-const SPLITS_TRIED: usize = 4;
 const PATIENT_ROUNDS: std::ops::Range<usize> = 3..12;
 /// The work for one attempt at a piece, and for widening one, besides what the size of the system adds.
 const ATTEMPT_WORK: u64 = 150_000;
@@ -117,6 +120,15 @@ fn liveliest_run(study: &mut Study, start: &Transition) -> Run {
             best = other;
         }
     }
+    for _ in 0..MOST_SKIPS {
+        let Some(later) = (best.end == End::CutOff).then(|| skip_ahead(context, &best.steps)).flatten()
+        else {
+            break;
+        };
+        let rest = explore(context, &study.known, later, RUN_LENGTH, true, SOLVER_TRIES);
+        best.steps.extend(rest.steps);
+        best.end = rest.end;
+    }
     best
 }
 
@@ -155,6 +167,13 @@ pub struct Plan<'a> {
     pub quadratic: bool,
     pub steps: &'a [Transition],
     pub splits: Splits,
+    pub proposed: BTreeSet<(LocationId, Term)>,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(tier: Tier, steps: &'a [Transition]) -> Self {
+        Self { tier, quadratic: false, steps, splits: Splits::new(), proposed: BTreeSet::new() }
+    }
 }
 
 /// The plans for the steps of one component, and for their tails.
@@ -162,12 +181,11 @@ pub struct Plan<'a> {
 /// The richer tiers always find a piece, if only a box around the run. Where a few pieces have not been enough,
 /// the boxes may never end, so cases and quadratic candidates go first.
 fn plans<'a>(study: &mut Study, steps: &'a [Transition], stretches: &[&'a [Transition]]) -> Vec<Plan<'a>> {
-    let plan = |tier| Plan { tier, quadratic: false, steps, splits: Splits::new() };
+    let plan = |tier| Plan::new(tier, steps);
     let plain = |tier| stretches.iter().map(move |steps| Plan { steps, ..plan(tier) });
     let location = steps[0].state.location;
     let component = study.context.component_of[location];
     let mut ways = splits(study, component);
-    ways.truncate(SPLITS_TRIED);
     let atoms = study.atoms();
     let movements = Candidates::new(&study.context, Tier::Paths, &atoms, &study.known, steps)
         .movements(&study.context, location);
@@ -178,9 +196,17 @@ fn plans<'a>(study: &mut Study, steps: &'a [Transition], stretches: &[&'a [Trans
     let general = cases.chain([Plan { quadratic: true, ..plan(Tier::Relations) }]);
 
     let mut plans = vec![plan(Tier::Nothing)];
-    plans.extend([Tier::Guards, Tier::Paths, Tier::Relations].into_iter().flat_map(plain));
     let rounds = study.trace.rounds_in.entry(component).or_default();
     *rounds += 1;
+    let proposals = Proposals::new(&mut study.context, &study.known, steps);
+    let closed = |Proposals { conditions, phases }| {
+        (!conditions.is_empty()).then(|| Plan { proposed: conditions, splits: phases, ..plan(Tier::Guards) })
+    };
+    let linear = proposals.linear();
+    let mut nonlinear = (linear != proposals).then(|| closed(proposals)).flatten();
+    plans.extend(plain(Tier::Guards).chain(closed(linear)));
+    plans.extend(nonlinear.take_if(|_| *rounds > PATIENT_ROUNDS.start));
+    plans.extend([Tier::Paths, Tier::Relations].into_iter().flat_map(plain).chain(nonlinear));
     if PATIENT_ROUNDS.contains(rounds) {
         plans.extend(general.chain([plan(Tier::Fitted)]).chain(plain(Tier::Rich)));
     } else {
@@ -193,14 +219,14 @@ fn plans<'a>(study: &mut Study, steps: &'a [Transition], stretches: &[&'a [Trans
 }
 
 pub fn generalise(study: &mut Study, plan: &Plan, fate: Fate, goal: Goal) -> bool {
-    let Plan { tier, quadratic, steps, ref splits } = *plan;
+    let Plan { tier, quadratic, steps, ref splits, ref proposed } = *plan;
     if study.context.exhausted() {
         return false;
     }
     let (atoms, scale) = (study.atoms(), study.scale());
     let (context, known) = (&mut study.context, &study.known);
     let mut candidates = Candidates::new(context, tier, &atoms, known, steps);
-    candidates.quadratic = quadratic;
+    (candidates.quadratic, candidates.proposed) = (quadratic, proposed.clone());
     let grown = context.within(ATTEMPT_WORK * scale, |context| {
         Piece::grow(context, known, candidates, splits.clone(), fate, steps)
     });

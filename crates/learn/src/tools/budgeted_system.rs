@@ -23,8 +23,6 @@ pub struct Context<'a> {
     pub system: &'a System,
     pub solver: Solver,
     pub random: fastrand::Rng,
-    /// Random values are raised by up to this much.
-    pub spread: i32,
     pub live: Vec<Vec<Term>>,
     /// The choices and havocs of each location's step.
     pub unknowns: Vec<Vec<Term>>,
@@ -50,7 +48,6 @@ impl<'a> Context<'a> {
             system,
             solver,
             random: fastrand::Rng::with_seed(SEED),
-            spread: 0,
             live: system.live_variables(),
             unknowns: system.locations.iter().map(|location| location.unknowns()).collect(),
             components,
@@ -147,7 +144,7 @@ impl<'a> Context<'a> {
             }
             _ => Int::from(self.random.i8(-15..=25)),
         };
-        variable.range().clamp(if self.spread > 0 { value + self.random.i32(0..=self.spread) } else { value })
+        variable.range().clamp(value)
     }
 
     pub fn random_state(&mut self, location: LocationId) -> State {

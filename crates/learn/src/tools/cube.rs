@@ -62,6 +62,24 @@ fn undivided(literal: Term) -> Term {
     value.summands().1.into_iter().find_map(eliminated).unwrap_or(literal)
 }
 
+/// A test of a residue with the constant outside the remainder, so that all tests of one term share that.
+pub fn shared_remainder(literal: Term) -> Term {
+    let solved = |value: Term| {
+        let (offset, parts) = value.summands();
+        let [(remainder, factor)] = &parts[..] else { return None };
+        let Kind::Mod(dividend, modulus) = remainder.kind() else { return None };
+        let (constant, parts) = dividend.summands();
+        let sign = parts.first().filter(|_| factor.is_one() && modulus.as_int().is_some())?.1.signum();
+        let residue = Term::int((-offset - constant) * &sign).modulo(modulus);
+        Some(Term::sum(Int::ZERO, parts).scaled(sign).modulo(modulus).equals(residue))
+    };
+    match literal.kind() {
+        Kind::Not(atom) => !shared_remainder(atom),
+        Kind::IsZero(value) => solved(value).unwrap_or(literal),
+        _ => literal,
+    }
+}
+
 /// A form whose first factor is positive, and the values that the literal allows it.
 fn bounds(literal: Term) -> Option<(Term, Range)> {
     let (Kind::AtLeastZero(value) | Kind::IsZero(value)) = literal.kind() else { return None };

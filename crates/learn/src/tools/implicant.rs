@@ -17,6 +17,8 @@ pub struct Explainer<'state> {
     convex: bool,
     /// Whether a bound that both branches of a selection keep, or both break, leaves the selection open.
     pub merges_branches: bool,
+    /// Whether a remainder stays one even if it is a wrap-around.
+    pub keeps_wraps: bool,
     resolved: FxHashMap<Term, Term>,
     explained: FxHashSet<Term>,
     recorded: FxHashSet<Term>,
@@ -34,6 +36,7 @@ impl<'state> Explainer<'state> {
             literals: Vec::new(),
             convex: false,
             merges_branches: false,
+            keeps_wraps: false,
             resolved: FxHashMap::default(),
             explained: FxHashSet::default(),
             recorded: FxHashSet::default(),
@@ -104,7 +107,7 @@ impl<'state> Explainer<'state> {
                 let selected = if self.evaluator.holds(condition) { then } else { otherwise };
                 self.resolve(selected)
             }
-            Kind::Mod(dividend, divisor) => self.unwrapped(dividend, divisor),
+            Kind::Mod(dividend, divisor) if !self.keeps_wraps => self.unwrapped(dividend, divisor),
             _ => value.map_children(|child| self.resolve(child)),
         };
         self.resolved.insert(value, result);

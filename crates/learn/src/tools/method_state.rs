@@ -70,6 +70,7 @@ impl<'a> Study<'a> {
         self.atoms.get_or_insert_with(|| Rc::new(Atoms::new(&self.context))).clone()
     }
 
+    /// Steps of runs from random inputs.
     pub fn samples(&mut self) -> Vec<Transition> {
         if self.sampled.is_empty() {
             self.sampled = sample_runs(&mut self.context, &self.known, SAMPLE_RUNS);

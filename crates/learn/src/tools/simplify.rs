@@ -3,9 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use haltiff_ir::{Evaluator, Int, Kind, Term, magnitude, subterms, variables};
+use haltiff_ir::{Evaluator, Int, Kind, Range, Term, magnitude, subterms, variables};
 use haltiff_smt::{Answer, Solver};
 
+use super::cube::{divides, shared_remainder, tidy};
 use super::implicant::implicant;
 use super::region::comparisons;
 
@@ -15,6 +16,10 @@ const MOST_PARTIAL_CUBES: usize = 3;
 const LONGEST_PARTIAL_CUBE: usize = 48;
 const MOST_ATOMS: usize = 80;
 const MOST_NODES: usize = 3000;
+const MOST_POINTS: usize = 4;
+/// A condition up to this cost is short enough, whatever it divides.
+const PLAIN_COST: usize = 12;
+const LARGEST_LISTED_MODULUS: u8 = 16;
 
 type Cube = Vec<Term>;
 
@@ -29,30 +34,116 @@ pub fn simplify(terminates: Term, diverges: Term, solver: &mut Solver) -> (Term,
         subterms([*atom]).iter().all(|term| !matches!(term.kind(), Kind::Ite(..)) && !is_wrap(*term))
     };
     let mut pool = Pool::default();
-    comparisons(nodes).into_iter().filter(plain).for_each(|atom| pool.add(atom));
+    comparisons(nodes).into_iter().flat_map(plainly).filter(plain).for_each(|atom| pool.add(atom));
     // What a product says of a variable, small bounds on it often say more plainly.
     for variable in variables(pool.0.iter().copied().filter(|atom| !atom.is_linear())).into_iter().take(3) {
         (-3..=3).for_each(|bound| pool.add(variable.plus(bound).at_least_zero()));
     }
-    let most = if exact { MOST_CUBES } else { 2 * MOST_PARTIAL_CUBES };
-    let (ending, ending_complete) = cover(terminates, most, &mut pool, solver);
-    let (endless, endless_complete) = cover(diverges, most, &mut pool, solver);
     if !exact {
-        let most_general = |mut cubes: Vec<Cube>| {
-            cubes.sort_by_key(|cube| cost(Term::all(cube.iter().copied())));
-            cubes.truncate(MOST_PARTIAL_CUBES);
-            let readable =
-                cubes.iter().take_while(|cube| cost(Term::all(cube.iter().copied())) <= LONGEST_PARTIAL_CUBE);
-            cubes.truncate(readable.count().max(1));
-            factor(cubes)
-        };
+        let [ending, endless] =
+            [terminates, diverges].map(|side| cover(side, 2 * MOST_PARTIAL_CUBES, &mut pool, solver).0);
         return (most_general(ending), most_general(endless));
     }
-    let options =
-        [ending_complete.then(|| factor(ending)), endless_complete.then(|| negate(factor(endless)))];
-    let best =
-        options.into_iter().flatten().min_by_key(|option| cost(*option)).map(|best| prune(best, solver));
-    best.map_or((terminates, diverges), |best| (best, negate(best)))
+    let covered = shortest(terminates, diverges, &mut pool, solver);
+    let Some(mut best) = covered.or(Some(terminates).filter(|whole| whole.size() as usize <= MOST_NODES))
+    else {
+        return (terminates, diverges);
+    };
+    if best.is_linear() && cost(best) > PLAIN_COST {
+        let mut options = vec![Some(best), points(best, solver), points(!best, solver).map(negate)];
+        if divides(best) {
+            options.push(shortest(best, !best, &mut landmarks(best, solver), solver));
+        }
+        best = options.into_iter().flatten().min_by_key(|option| cost(*option)).unwrap_or(best);
+    }
+    (best, negate(best))
+}
+
+/// The shorter of a cover of one side and the negation of a cover of the other.
+fn shortest(holds: Term, fails: Term, pool: &mut Pool, solver: &mut Solver) -> Option<Term> {
+    let [holds, fails] = [holds, fails].map(|side| {
+        let (cubes, complete) = cover(side, MOST_CUBES, pool, solver);
+        complete.then(|| factor(cubes))
+    });
+    let best = holds.into_iter().chain(fails.map(negate)).min_by_key(|option| cost(*option))?;
+    Some(prune(best, solver))
+}
+
+/// A few short cubes. Those that fix a variable are mere samples, and are shown only for want of others.
+fn most_general(mut cubes: Vec<Cube>) -> Term {
+    let fixes = |literal: &Term| matches!(literal.kind(), Kind::IsZero(form) if matches!(form.summands().1[..], [(only, _)] if only.as_var().is_some()));
+    let length = |cube: &Cube| cost(Term::all(cube.iter().copied()));
+    cubes.sort_by_key(|cube| (length(cube) > LONGEST_PARTIAL_CUBE, cube.iter().all(fixes), length(cube)));
+    let is_telling = |cube: &&Cube| length(cube) <= LONGEST_PARTIAL_CUBE && !cube.iter().all(fixes);
+    cubes.truncate(cubes.iter().take_while(is_telling).count().clamp(1, MOST_PARTIAL_CUBES));
+    factor(cubes)
+}
+
+/// The literal without quotients where that is possible, as a conjunction.
+fn plainly(literal: Term) -> Vec<Term> {
+    let plain = match literal.kind() {
+        _ if !divides(literal) => literal,
+        Kind::Not(atom) => {
+            Some(!tidy(atom)).filter(|plain| comparisons([*plain]).len() == 1).unwrap_or(literal)
+        }
+        _ => tidy(literal),
+    };
+    plain.conjuncts().into_iter().map(shared_remainder).collect()
+}
+
+/// The condition as a list of its solutions, if it has very few.
+fn points(condition: Term, solver: &mut Solver) -> Option<Term> {
+    let (used, mut random) = (variables([condition]), fastrand::Rng::with_seed(0));
+    let mut holds_far_off = || {
+        let values = used.iter().map(|variable| (*variable, variable.range().clamp(random.i16(..).into())));
+        Evaluator::new(&[], &values.collect::<Vec<_>>()).holds(condition)
+    };
+    if (0..32).any(|_| holds_far_off()) {
+        return None;
+    }
+    let mut found = Term::bool(false);
+    for _ in 0..=MOST_POINTS {
+        let mut model = match solver.solve(&[condition, !found]) {
+            Answer::Sat(model) => Evaluator::new(&[], &model),
+            answer => return (answer == Answer::Unsat).then_some(found),
+        };
+        found =
+            found | Term::all(used.iter().map(|variable| variable.equals(Term::int(model.value(*variable)))));
+    }
+    None
+}
+
+/// What a condition with divisions may come down to: the least and greatest values on each side, and residues.
+fn landmarks(condition: Term, solver: &mut Solver) -> Pool {
+    let (mut pool, mut moduli) = (Pool::default(), BTreeSet::from([Int::from(2)]));
+    for term in subterms([condition]) {
+        let (Kind::Div(_, divisor) | Kind::Mod(_, divisor)) = term.kind() else { continue };
+        moduli.extend(divisor.as_int());
+    }
+    for variable in variables([condition]).into_iter().take(3) {
+        for (side, value) in
+            [condition, !condition].into_iter().flat_map(|side| [(side, variable), (side, -variable)])
+        {
+            let Range { low: Some(mut low), high: Some(mut high) } = value.range() else { continue };
+            let mut middle = low.clone();
+            while low < high {
+                if solver.refutes(&[side, value.at_most(Term::int(middle.clone()))]) {
+                    low = middle + 1;
+                } else {
+                    high = middle;
+                }
+                middle = (&low + &high) >> 1;
+            }
+            pool.add(value.at_least(Term::int(low)));
+        }
+        for modulus in &moduli {
+            let listed =
+                u8::try_from(modulus).ok().filter(|modulus| *modulus <= LARGEST_LISTED_MODULUS).unwrap_or(1);
+            let remainder = variable.modulo(Term::int(modulus.clone()));
+            pool.0.extend((0..listed).map(|residue| remainder.equals(Term::int(residue))));
+        }
+    }
+    pool
 }
 
 fn is_wrap(term: Term) -> bool {
@@ -97,7 +188,7 @@ fn cover(target: Term, most: usize, pool: &mut Pool, solver: &mut Solver) -> (Ve
             _ => break false,
         };
         let mut evaluator = Evaluator::new(&[], &model);
-        let own = implicant(target, evaluator.clone());
+        let own = implicant(target, evaluator.clone()).into_iter().flat_map(plainly).collect::<Vec<_>>();
         own.iter().for_each(|literal| pool.add(*literal));
         let borrowed = pool.0.iter().map(|atom| if evaluator.holds(*atom) { *atom } else { !*atom });
         let mut cube: Cube = own
@@ -222,6 +313,7 @@ fn cost(term: Term) -> usize {
         Kind::Sum(_, parts) => inner + parts.iter().filter(|part| !magnitude(&part.1).is_one()).count(),
         Kind::Var(..) => 2,
         Kind::Div(..) => inner + 16,
+        Kind::Mod(..) if is_wrap(term) => inner + 8,
         Kind::Product(_)
         | Kind::Mod(..)
         | Kind::BitAnd(..)

@@ -6,9 +6,9 @@ use super::method_state::Study;
 use super::region::Splits;
 
 const MOST_SPLITS: usize = 4;
-const MOST_SINGLE_SPLITS: usize = 8;
+const MOST_WAYS: usize = 4;
 
-/// Ways to split the locations of a component: by their guards, by signs, or by one condition.
+/// Ways to split the locations of a component: by their guards, by the order of their variables, or by signs.
 pub fn splits(study: &mut Study, component: usize) -> Vec<Splits> {
     let (atoms, context) = (study.atoms(), &study.context);
     let members = &context.components[component];
@@ -51,12 +51,9 @@ pub fn splits(study: &mut Study, component: usize) -> Vec<Splits> {
         .enumerate()
         .flat_map(|(index, a)| tested[..index].iter().map(move |b| a.equals(*b)));
     ways.insert(1, everywhere(&|_| pairs.clone().flat_map(sides).collect()));
-    let signs = context.live[members[0]].iter().map(|variable| variable.is_zero());
-    let singles = atoms.at(context, members[0]).into_iter().chain(signs).take(MOST_SINGLE_SPLITS);
-    ways.extend(singles.map(|atom| everywhere(&|_| sides(atom))));
     let mut distinct: Vec<Splits> = Vec::new();
     for way in ways {
-        if !way.is_empty() && !distinct.contains(&way) {
+        if !way.is_empty() && !distinct.contains(&way) && distinct.len() < MOST_WAYS {
             distinct.push(way);
         }
     }

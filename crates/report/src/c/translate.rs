@@ -25,6 +25,7 @@ pub struct Translation {
 
 pub struct Translator<'a> {
     operand: &'a dyn Fn(Term) -> Operand,
+    number: fn(&Int) -> Expression,
     to_name: FxHashSet<Term>,
     named: FxHashMap<Term, Expression>,
     definitions: Vec<(String, Expression)>,
@@ -33,9 +34,10 @@ pub struct Translator<'a> {
 }
 
 impl Translation {
-    pub fn of(term: Term, operand: &dyn Fn(Term) -> Operand) -> Self {
+    pub fn of(term: Term, operand: &dyn Fn(Term) -> Operand, number: fn(&Int) -> Expression) -> Self {
         let mut translator = Translator {
             operand,
+            number,
             to_name: repeated_parts(term),
             named: FxHashMap::default(),
             definitions: Vec::new(),
@@ -92,7 +94,7 @@ impl Translator<'_> {
 
     fn written_out(&mut self, term: Term) -> Expression {
         match term.kind() {
-            Kind::Int(value) => Expression::number(value.clone()),
+            Kind::Int(value) => (self.number)(&value),
             Kind::Bool(value) => Expression::number(u8::from(value)),
             Kind::Var(..) => {
                 let Operand { name, declared } = (self.operand)(term);
@@ -150,7 +152,7 @@ impl Translator<'_> {
 
     fn multiple(&mut self, term: Term, factor: &Int) -> Expression {
         if let Some(value) = term.as_int() {
-            return Expression::number(value * factor);
+            return (self.number)(&(value * factor));
         }
         let factors = if self.is_named(term) { vec![term] } else { term.factors() };
         self.product(&factors, factor)

@@ -6,6 +6,7 @@ mod counter;
 mod farkas;
 mod path;
 mod simplex;
+mod wrapping;
 
 use std::collections::BTreeMap;
 
@@ -15,6 +16,7 @@ use haltiff_smt::Answer;
 
 use self::path::{Path, Products};
 use crate::tools::budgeted_system::{Context, Transition, components};
+use crate::tools::closed_form::Turn;
 
 /// Operations on the simplex's coefficients to one unit of work.
 const OPERATIONS_PER_UNIT: u64 = 6;
@@ -52,7 +54,8 @@ pub fn rank(
             .nodes
             .iter()
             .all(|node| context.system.locations[node.location].terms().all(Term::is_linear));
-        let ranks = group.rank(context, samples, Products::Opaque);
+        let ranks =
+            group.rank(context, samples, Products::Opaque).or_else(|| group.wrapping(context, samples));
         let ranks =
             ranks.or_else(|| if linear { None } else { group.rank(context, samples, Products::BySign) })?;
         for (index, ranks) in members.into_iter().zip(ranks) {
@@ -110,6 +113,17 @@ impl<'a> Group<'a> {
             }
         }
         None
+    }
+
+    /// One rank for all nodes of a single loop, from the closed form of a step that needs ranking.
+    fn wrapping(&self, context: &mut Context, samples: &[Transition]) -> Option<Vec<Vec<Term>>> {
+        let location = self.nodes[0].location;
+        let mut own =
+            samples.iter().rev().filter(|sample| sample.state.location == location && self.at.len() == 1);
+        let sample = own.find(|sample| self.path(context, sample, Products::Opaque).is_some())?;
+        let guesses = wrapping::guesses(&Turn::of_step(context, sample)?).into_iter();
+        let mut tuples = guesses.map(|rank| vec![vec![rank]; self.nodes.len()]);
+        tuples.find(|tuples| self.refutations(context, tuples).is_some_and(|found| found.is_empty()))
     }
 
     /// For each edge that has one, a step that does not lower the tuples.

@@ -48,6 +48,8 @@ pub struct Candidates<'a> {
     pub quadratic: bool,
     /// The only literals of [`Tier::Nothing`].
     pub given: Vec<Term>,
+    /// Conditions from closed forms, in addition to the tier's own.
+    pub proposed: BTreeSet<(LocationId, Term)>,
     /// The one component that a region may lie in, if it is to be confined.
     pub confined: Option<usize>,
     atoms: &'a Atoms,
@@ -101,6 +103,7 @@ impl<'a> Candidates<'a> {
             tier,
             quadratic: false,
             given: Vec::new(),
+            proposed: BTreeSet::new(),
             confined: None,
             atoms,
             known,
@@ -179,6 +182,14 @@ impl<'a> Candidates<'a> {
                 .for_each(|(term, threshold)| forms.bound(term, threshold - Int::ONE, Origin::Guard));
         }
         live.iter().for_each(|variable| forms.sign(*variable, Origin::Sign));
+        for &(_, condition) in self.proposed.iter().filter(|proposed| proposed.0 == location) {
+            for side in [condition, !condition] {
+                match side.kind() {
+                    Kind::AtLeastZero(_) => forms.atom(side, Origin::ClosedForm),
+                    _ => forms.bound(side.indicator(), Int::ONE, Origin::ClosedForm),
+                }
+            }
+        }
         let mut guesses = BTreeSet::new();
         let mut features = Vec::new();
         if self.tier >= Tier::Paths {

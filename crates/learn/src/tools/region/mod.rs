@@ -8,7 +8,7 @@ mod polynomials;
 mod shape;
 mod terminating;
 
-pub use self::atoms::{Atoms, comparisons};
+pub use self::atoms::{Atoms, comparisons, is_of_state};
 pub use self::candidates::{Candidates, Tier};
 pub use self::cells::{Region, Splits};
 pub use self::shape::{Form, Origin, Shape, Vocabulary};

@@ -10,6 +10,7 @@ const GUESSED_RELAXATIONS: u8 = 3;
 /// Where a candidate comes from, from the most telling to the most accidental.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Origin {
+    ClosedForm,
     Guard,
     Sign,
     Residue,

@@ -7,7 +7,7 @@ use haltiff_ir::{Draw, Int, Site};
 use rustc_hash::FxHashMap;
 
 const SEED: u64 = 0x1a550;
-const SPECIAL_FLOATS: [f64; 8] = [0.5, -0.5, 0.1, 1e-30, 1e30, -1e30, f64::INFINITY, f64::NAN];
+const SPECIAL_FLOATS: [f64; 9] = [0.5, -0.5, 0.1, 1e-30, 1e8, 1e30, -1e30, f64::INFINITY, f64::NAN];
 /// How many sites after a changed one may change with it.
 const NEIGHBOURS: usize = 4;
 

@@ -17,6 +17,8 @@ use walk::Walk;
 
 /// The fuel that one method gets before it is the next one's turn.
 const SLICE: u64 = 100_000;
+/// A run without draws is so much cheaper to follow than the others.
+const STAYER_SHARE: u64 = 4;
 /// How much longer to search for a lasso without overflow, once there is one with it.
 const PATIENCE: u64 = 1_000_000;
 
@@ -25,6 +27,7 @@ enum Method {
     Walk,
     Exploration,
     Sweep,
+    Stayer,
 }
 
 /// Takes turns between a random walk, the exploration of all runs, and a systematic sweep.
@@ -32,7 +35,9 @@ pub struct Search<'a> {
     walk: Option<Walk<'a>>,
     exploration: Option<Exploration<'a>>,
     sweep: Option<Sweep<'a>>,
-    turns: std::iter::Cycle<std::array::IntoIter<Method, 3>>,
+    turns: std::iter::Cycle<std::array::IntoIter<Method, 4>>,
+    /// Whether it is worth following single runs for millions of steps.
+    pub is_patient: bool,
 }
 
 impl<'a> Search<'a> {
@@ -42,7 +47,8 @@ impl<'a> Search<'a> {
             sweep: Some(Sweep::new(executable, &constants)),
             walk: Some(Walk::new(executable, constants)),
             exploration: Some(Exploration::new(executable)),
-            turns: [Method::Walk, Method::Exploration, Method::Sweep].into_iter().cycle(),
+            turns: [Method::Walk, Method::Exploration, Method::Sweep, Method::Stayer].into_iter().cycle(),
+            is_patient: false,
         }
     }
 
@@ -54,7 +60,7 @@ impl<'a> Search<'a> {
             let Some(outcome) = self.take_turn(method, slice) else { continue };
             fuel -= slice;
             match (outcome, method) {
-                (Outcome::Paused, _) => {}
+                (Outcome::Paused, _) | (Outcome::Exhausted, Method::Stayer) => {}
                 (Outcome::Found(found), _) => return Some(found),
                 (Outcome::Overflowing(found), _) => {
                     fallback.get_or_insert(found);
@@ -80,6 +86,9 @@ impl<'a> Search<'a> {
                 Err(ReplayError::OutOfFuel) => Outcome::Paused,
                 Err(_) => Outcome::Exhausted,
             }),
+            Method::Stayer => {
+                self.walk.as_mut().filter(|_| self.is_patient)?.follow_stayer(STAYER_SHARE * fuel)
+            }
             Method::Sweep => Some(self.sweep.as_mut()?.resume(fuel)),
         }
     }

@@ -16,6 +16,7 @@ const FREE_OVERHEAD: u64 = 100_000;
 /// ...and then more rarely, until the run gets this many times their fuel.
 const MAX_SPACING: u64 = 16;
 const MAX_CHECKPOINTS: usize = 200;
+const LONGEST_STAY: u64 = 1 << 29;
 const MAX_DRAWS: usize = 1 << 20;
 /// A state that has led nowhere so often is taken for a dead end.
 const MAX_VISITS: u32 = 30;
@@ -29,9 +30,13 @@ pub struct Walk<'a> {
     sites: Vec<usize>,
     values: Vec<Int>,
     samples: Samples,
+    /// The instructions up to the last draw.
+    last_draw: u64,
     /// The first is at the first draw of every run.
     checkpoints: Vec<Checkpoint<'a>>,
     episode: Episode,
+    /// A run that had long drawn nothing when its episode was over, to be followed on its own.
+    stayer: Option<Box<Self>>,
 }
 
 struct Checkpoint<'a> {
@@ -64,8 +69,10 @@ impl<'a> Walk<'a> {
             sites: Vec::new(),
             values: Vec::new(),
             samples: Samples::default(),
+            last_draw: 0,
             checkpoints: Vec::new(),
             episode: Episode { number: 1, ..Episode::default() },
+            stayer: None,
         }
     }
 
@@ -100,10 +107,32 @@ impl<'a> Walk<'a> {
             self.episode.spent += before - fuel;
             fuel = fuel.saturating_sub(extra);
             if self.has_choices() && self.episode.spent > EPISODE_FUEL * luby(self.episode.number) {
+                self.keep_stayer();
                 self.begin_episode();
             }
         }
         Outcome::Paused
+    }
+
+    fn keep_stayer(&mut self) {
+        if self.stayer.is_none() && self.at.instructions > self.last_draw + EPISODE_FUEL / 4 {
+            let (run, values) = (self.run.fork(), self.values.clone());
+            self.stayer =
+                Some(Box::new(Self { run, at: self.at, values, ..Self::new(self.executable, Vec::new()) }));
+        }
+    }
+
+    /// Follows a stayer for as long as it draws nothing. A float that absorbs its step repeats only after millions.
+    pub fn follow_stayer(&mut self, fuel: u64) -> Option<Outcome> {
+        let mut stayer = self.stayer.take()?;
+        match stayer.resume(fuel) {
+            Outcome::Paused if !stayer.has_choices() && stayer.at.instructions < LONGEST_STAY => {
+                self.stayer = Some(stayer)
+            }
+            Outcome::Found(found @ Run::Lasso { .. }) => return Some(Outcome::Found(found)),
+            _ => {}
+        }
+        Some(Outcome::Paused)
     }
 
     fn begin_episode(&mut self) {
@@ -154,6 +183,7 @@ impl<'a> Walk<'a> {
             self.episode.next_fork = self.pay_overhead();
         }
         self.run.supply(Some(&value));
+        self.last_draw = self.at.instructions;
         self.sites.push(site);
         self.values.push(value);
         self.at.draws += 1;

@@ -1,0 +1,4 @@
+void f(unsigned n) {
+  for (unsigned i = 0; i <= n; i += 2) {
+  }
+}

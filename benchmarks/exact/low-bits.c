@@ -1,0 +1,4 @@
+void f(unsigned x) {
+  while (!(x & 256))
+    x <<= 1;
+}

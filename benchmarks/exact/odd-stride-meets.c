@@ -1,0 +1,4 @@
+void f(unsigned a, unsigned b) {
+  while (a != b)
+    a += 12345;
+}

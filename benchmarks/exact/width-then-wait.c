@@ -1,0 +1,7 @@
+void f(unsigned n) {
+  int width = 0;
+  for (; n; n >>= 1)
+    width++;
+  while (width > 10) {
+  }
+}
