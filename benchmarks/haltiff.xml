@@ -44,6 +44,7 @@
     <include>exact/width-then-wait.yml</include>
     <include>exact/low-bits.yml</include>
     <include>exact/float-absorbs-step.yml</include>
+    <include>nonlinear/kept-modulo-word.yml</include>
   </tasks>
   <columns>
     <column title="precondition">terminates iff</column>

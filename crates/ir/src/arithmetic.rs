@@ -8,7 +8,7 @@ use crate::{Int, Kind, Range, Term, floor_div, gcd, inverse, magnitude, modulo};
 const MOST_MONOMIALS: usize = 256;
 const HIGHEST_DEGREE: usize = 12;
 const LARGEST_DISTRIBUTED: u32 = 1000;
-/// The dividend of a quotient is reduced as a tree, so only up to this size.
+/// A quotient or a product is reduced as a tree, so only up to this size.
 const LARGEST_REDUCED: u32 = 40;
 
 impl Term {
@@ -141,6 +141,10 @@ impl Term {
                 let inner = inner.congruent(&(&size * modulus));
                 let whole = floor_div(&inner.summands().0, &size);
                 (inner.plus(-&whole * size).floor_div(by).plus(whole), nearest(&factor))
+            }
+            Kind::Product(factors) if term.size() <= LARGEST_REDUCED => {
+                let reduced = factors.iter().map(|factor| factor.congruent(modulus));
+                (reduced.fold(Term::int(1), |product, factor| product * factor), nearest(&factor))
             }
             _ => (term, nearest(&factor)),
         });

@@ -12,6 +12,7 @@ mod methods {
     pub mod ranks;
     pub mod runs;
     pub mod trace;
+    pub mod unrolling;
 }
 
 /// What the methods share.

@@ -2,7 +2,7 @@
 
 use super::interface::Learner;
 use crate::methods::runs::Reach;
-use crate::methods::{backward, invariants, paper, ranks, trace};
+use crate::methods::{backward, invariants, paper, ranks, trace, unrolling};
 use crate::tools::method_state::{Goal, Study};
 use crate::tools::region::Tier;
 
@@ -32,6 +32,7 @@ const GUARDS: Method =
     ("ranks and invariants from guards", Action::Learn(|study| _ = invariants::learn(study, Tier::Guards)));
 const INVARIANTS: Method =
     ("ranks and invariants", Action::Learn(|study| _ = invariants::learn(study, Tier::Rich)));
+const UNROLLING: Method = ("unrolling", Action::Learn(unrolling::learn));
 const BACKWARD: Method = ("divergence from the last loops back", Action::Learn(backward::learn));
 const LASSOS: Method = ("concrete runs", Action::Run(Reach::Lassos));
 const SHORT_RUNS: Method = ("concrete runs", Action::Run(Reach::Once));
@@ -51,6 +52,7 @@ const AUTO: &[Turn] = &[
     (INVARIANTS, View::Coarse, 300),
     (INVARIANTS, View::Summarised, 300),
     (TRACE, View::Coarse, 400),
+    (UNROLLING, View::Coarse, 5000),
     (LONG_RUNS, View::Coarse, 500),
     (TRACE, View::Fine, 400),
 ];

@@ -21,13 +21,10 @@ pub fn counter(nodes: usize, paths: &[Path]) -> Option<Layer> {
             }
         }
     }
-    let mut afters: Vec<_> = paths.iter().map(Path::after).collect();
+    let mut changes: Vec<_> = paths.iter().map(Path::change).collect();
     let layers = tested.into_iter().take(MOST_CANDIDATES).filter_map(|(form, bounds)| {
-        let change = |after: &mut haltiff_ir::Rewriter| {
-            (after.apply(form) - form).as_int().filter(|change| *change <= Int::ZERO)
-        };
-        let drops: Vec<bool> =
-            afters.iter_mut().map(|after| Some(!change(after)?.is_zero())).collect::<Option<_>>()?;
+        let drops = |change: Term| Some(!change.as_int().filter(|change| *change <= Int::ZERO)?.is_zero());
+        let drops: Vec<bool> = changes.iter_mut().map(|change| drops(change(form))).collect::<Option<_>>()?;
         let layer = drops.contains(&true).then(|| layer(nodes, paths, form, &bounds, &drops))??;
         Some((layer, bounds.iter().map(|bound| magnitude(&bound.1)).max()))
     });

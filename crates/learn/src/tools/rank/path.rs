@@ -77,6 +77,18 @@ impl Path {
         Rewriter::new(self.updates.iter().copied())
     }
 
+    /// As [`Path::after`], less the term's value before, where each flag has the value that the path tests for.
+    pub fn change(&self) -> impl FnMut(Term) -> Term {
+        let pinned = |form: &Term| {
+            let [(flag, factor)] = &form.summands().1[..] else { return None };
+            let is_tight = form.range().high == Some(Int::ZERO) && flag.as_var().is_some();
+            is_tight.then(|| (*flag, *flag - form.scaled(factor.clone())))
+        };
+        let (mut after, mut fixed) =
+            (self.after(), Rewriter::new(self.inequalities.iter().filter_map(pinned)));
+        move |term| fixed.apply(after.apply(term) - term)
+    }
+
     pub fn constraints(&self) -> impl Iterator<Item = Term> {
         self.inequalities.iter().chain(&self.equalities).copied()
     }

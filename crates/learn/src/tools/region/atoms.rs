@@ -8,6 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::tools::budgeted_system::Context;
 
 const LARGEST_ATOM: u32 = 60;
+const LARGEST_ASSERTION: u32 = 400;
+const MOST_ASSERTIONS: usize = 12;
 const FEW_VARIABLES: usize = 12;
 /// How many components, in their order, an atom may lie before or after a location.
 const NEARBY: usize = 4;
@@ -31,6 +33,8 @@ pub struct Atoms {
     pub tested: Vec<Vec<Term>>,
     /// The variables worth a guess at each location. Among many, that leaves out the inputs still to be read.
     pub central: Vec<Vec<Term>>,
+    /// What the steps to each location test about the state that they lead to, such as a loop's last assertion.
+    pub asserted: Vec<Vec<Term>>,
     /// The atoms of each component's steps, with their variables.
     by_component: Vec<Vec<(Term, Vec<Term>)>>,
 }
@@ -40,11 +44,12 @@ impl Atoms {
         let system = context.system;
         let mut by_component = vec![BTreeSet::new(); context.components.len()];
         let mut first_reader = vec![0; system.inputs.len()];
-        let mut tested = Vec::new();
+        let (mut tested, mut asserted) = (Vec::new(), vec![Vec::new(); system.locations.len()]);
         for (location, component) in system.locations.iter().zip(&context.component_of) {
             let mut own = comparisons(location.terms().chain(location.labels.iter().copied()));
             for edge in &location.edges {
                 by_component[context.component_of[edge.target]].extend(images(edge, &own));
+                asserted[edge.target].extend(assertions(context, edge));
             }
             own.retain(|atom| is_of_state(*atom));
             by_component[*component].extend(&own);
@@ -65,6 +70,7 @@ impl Atoms {
             |atoms: BTreeSet<Term>| atoms.into_iter().map(|atom| (atom, variables([atom]))).collect();
         Self {
             tested,
+            asserted,
             central: central.collect(),
             by_component: by_component.into_iter().map(with_variables).collect(),
         }
@@ -125,6 +131,35 @@ fn images(edge: &Edge, atoms: &[Term]) -> Vec<Term> {
     }
     found.extend(atoms.iter().filter_map(|atom| rewrite(*atom, &undone)));
     comparisons(found)
+}
+
+/// The largest parts of the guard that speak of the values which the step assigns, as conditions on the next state.
+fn assertions(context: &Context, edge: &Edge) -> Vec<Term> {
+    let placeholder = |index: usize| Term::var(Role::Auxiliary, index, edge.updates[index].0.range());
+    let selections =
+        (0..edge.updates.len()).filter(|index| matches!(edge.updates[*index].1.kind(), Kind::Ite(..)));
+    let mut hide = Rewriter::new(selections.clone().map(|index| (edge.updates[index].1, placeholder(index))));
+    let mut show = Rewriter::new(selections.clone().map(|index| (placeholder(index), edge.updates[index].0)));
+    let is_new = |used: &Term| {
+        used.mentions(Role::Auxiliary)
+            || used.mentions(Role::State) && edge.updates.iter().all(|update| update.0 != *used)
+    };
+    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut pending: Vec<Term> = selections.take(1).map(|_| hide.apply(edge.guard)).collect();
+    while let Some(part) = pending.pop().filter(|_| found.len() < MOST_ASSERTIONS) {
+        if !part.mentions(Role::Auxiliary) || !seen.insert(part) {
+            continue;
+        }
+        let is_whole =
+            part.is_bool() && !matches!(part.kind(), Kind::And(_)) && part.size() <= LARGEST_ASSERTION;
+        if is_whole && variables([part]).iter().all(is_new) {
+            found.push(show.apply(part));
+        } else {
+            pending.extend(part.children());
+        }
+    }
+    found.retain(|part| variables([*part]).iter().all(|used| context.is_live(edge.target, *used)));
+    found
 }
 
 /// The terms and thresholds whose bounds can state the atom and its negation.

@@ -190,6 +190,9 @@ impl<'a> Candidates<'a> {
                 }
             }
         }
+        for condition in self.atoms.asserted[location].iter().flat_map(|asserted| [*asserted, !*asserted]) {
+            forms.bound(condition.indicator(), Int::ONE, Origin::Guard);
+        }
         let mut guesses = BTreeSet::new();
         let mut features = Vec::new();
         if self.tier >= Tier::Paths {
