@@ -12,12 +12,17 @@ use crate::runner::{Run, Runner};
 use crate::summary::Detail;
 use crate::supervisor::{Limits, Supervisors};
 use crate::tools::{Tool, ToolRequest};
+use crate::validation::Validators;
 use crate::{baseline, import, output, summary, tasks};
 
 pub struct Settings {
     /// `.set` files, task definitions, folders and programs.
     pub tasks: Vec<PathBuf>,
     pub tools: Vec<ToolRequest>,
+    /// In the order in which each witness is given to them.
+    pub validators: Vec<ToolRequest>,
+    /// For each validation, in place of the competition's limit.
+    pub validation_seconds: Option<f64>,
     pub limits: Limits,
     pub jobs: usize,
     pub out: PathBuf,
@@ -57,15 +62,9 @@ impl Benchmark {
         let imported = import::read(&settings.imports, &tasks, &mut notes)?;
         let baseline = settings.baseline.as_deref().map(output::read_results).transpose()?;
         let (supervisors, lifeline) = Supervisors::new(&settings.supervisor_arguments)?;
-        let mut tools: Vec<Tool> = Vec::new();
-        for request in &settings.tools {
-            if tools.iter().any(|tool| tool.name == request.name) {
-                let cause = format!("given twice; add a suffix to one, as in {}-old", request.name);
-                return Err(Error::Tool { name: request.name.clone(), cause });
-            }
-            tools.push(Tool::find(request, settings.limits, &supervisors)?);
-        }
-        let runner = Runner { tasks, tools, supervisors };
+        let tools = Tool::find_all(&settings.tools, settings.limits, &supervisors)?;
+        let validators = Validators::find(&settings.validators, settings.validation_seconds, &supervisors)?;
+        let runner = Runner { tasks, tools, validators, supervisors };
         let runs = runner.plan()?;
 
         fs::create_dir_all(&settings.out).in_file(&settings.out)?;
@@ -106,7 +105,7 @@ impl Benchmark {
 
         let changes = baseline.map(|before| baseline::compare(&before, &rows)).unwrap_or_default();
         let text = |detail| summary::text(&rows, detail) + &changes;
-        output::write(&settings, &rows, &text(Detail::Full))?;
+        output::write(&settings.out, &rows, settings.limits, &text(Detail::Full))?;
         Ok(Report { summary: text(Detail::Short), wrong, remaining })
     }
 }

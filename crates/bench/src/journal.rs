@@ -16,8 +16,11 @@ use crate::row::Row;
 
 /// A short hash of some settings and of a file's contents.
 pub fn fingerprint(settings: &str, file: &Path) -> Result<String, Error> {
-    let hash = Sha256::new().chain_update(settings).chain_update(fs::read(file).in_file(file)?).finalize();
-    Ok(hash.iter().take(8).map(|byte| format!("{byte:02x}")).collect())
+    Ok(short_hash([settings.as_bytes(), &fs::read(file).in_file(file)?].concat()))
+}
+
+pub fn short_hash(bytes: impl AsRef<[u8]>) -> String {
+    Sha256::digest(bytes).iter().take(8).map(|byte| format!("{byte:02x}")).collect()
 }
 
 #[derive(Deserialize)]

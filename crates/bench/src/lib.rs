@@ -17,6 +17,7 @@ mod summary;
 mod supervisor;
 mod tasks;
 mod tools;
+mod validation;
 
 pub use benchmark::{Benchmark, Report, Settings};
 pub use error::Error;

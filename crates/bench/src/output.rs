@@ -5,19 +5,18 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::benchmark::Settings;
 use crate::error::{Error, InFile};
 use crate::page;
 use crate::row::Row;
+use crate::supervisor::Limits;
 
 const RESULTS: &str = "results.json";
 
-pub fn write(settings: &Settings, rows: &[Row], summary: &str) -> Result<(), Error> {
-    let out = &settings.out;
+pub fn write(out: &Path, rows: &[Row], limits: Limits, summary: &str) -> Result<(), Error> {
     let json = serde_json::to_string_pretty(rows).in_file(out)? + "\n";
     replace(&out.join(RESULTS), json.as_bytes())?;
     replace(&out.join("results.csv"), &csv(rows).in_file(out)?)?;
-    replace(&out.join("index.html"), page::render(rows, settings.limits).as_bytes())?;
+    replace(&out.join("index.html"), page::render(rows, limits).as_bytes())?;
     replace(&out.join("summary.txt"), summary.as_bytes())
 }
 
@@ -49,6 +48,7 @@ fn csv(rows: &[Row]) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
 fn cell(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
+        Value::Array(items) if items.is_empty() => String::new(),
         // A spreadsheet would take this for a formula.
         Value::String(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => format!("'{text}"),
         Value::String(text) => text.clone(),

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::tasks::Task;
 
 /// The version of the rows in `results.json` and in the journal.
-pub const FORMAT: u32 = 1;
+pub const FORMAT: u32 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -76,6 +76,40 @@ pub struct Precondition {
     pub terminates: String,
 }
 
+/// What came of giving a witness to validators, the best first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Judgement {
+    /// A validator gave the same verdict.
+    Confirmed,
+    /// A validator gave the opposite verdict.
+    Rejected,
+    Unconfirmed,
+}
+
+impl Judgement {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Confirmed => "confirmed",
+            Self::Rejected => "rejected",
+            Self::Unconfirmed => "unconfirmed",
+        }
+    }
+}
+
+/// One validator's run on one file. The paths are relative to the folder of the results.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Validation {
+    pub validator: String,
+    pub version: Option<String>,
+    pub file: String,
+    pub judgement: Judgement,
+    /// Why the validator gave no verdict.
+    pub reason: Option<String>,
+    pub cpu_seconds: f64,
+    pub log: String,
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Row {
     pub format: u32,
@@ -98,6 +132,11 @@ pub struct Row {
     pub peak_mb: Option<f64>,
     /// The run's log, relative to the folder of the results.
     pub log: Option<String>,
+    /// `None` unless a verdict was to be validated. Format 1 has neither this nor the next field.
+    #[serde(default)]
+    pub witness: Option<Judgement>,
+    #[serde(default)]
+    pub validations: Vec<Validation>,
 }
 
 impl Row {
@@ -136,16 +175,20 @@ impl Row {
             wall_seconds: None,
             peak_mb: None,
             log: None,
+            witness: None,
+            validations: Vec::new(),
         }
     }
 
     /// Reads a stored row. The format is tested first, since a newer row may have other fields.
     pub fn from_json(value: serde_json::Value) -> Result<Self, String> {
         match value.get("format").and_then(serde_json::Value::as_u64) {
-            Some(format) if format == u64::from(FORMAT) => {
-                serde_json::from_value(value).map_err(|error| error.to_string())
+            Some(format) if (1..=FORMAT.into()).contains(&format) => serde_json::from_value(value)
+                .map(|row| Self { format: FORMAT, ..row })
+                .map_err(|error| error.to_string()),
+            Some(format) => {
+                Err(format!("results of format {format}; this haltiff reads formats up to {FORMAT}"))
             }
-            Some(format) => Err(format!("results of format {format}; this haltiff reads format {FORMAT}")),
             None => Err("not a result of haltiff bench: it has no format number".into()),
         }
     }
@@ -160,11 +203,27 @@ impl Row {
         matches!(self.status, Status::Right | Status::Unlabelled)
     }
 
-    /// SV-COMP's points, with every witness taken as confirmed.
+    /// Whether its witness was to be validated, and is not confirmed.
+    pub fn lacks_confirmation(&self) -> bool {
+        self.witness.is_some_and(|judgement| judgement != Judgement::Confirmed)
+    }
+
+    /// What each validator made of the witness.
+    pub fn validators_say(&self) -> String {
+        let says = |run: &Validation| {
+            format!("{}: {}", run.validator, run.reason.as_deref().unwrap_or(run.judgement.word()))
+        };
+        match &self.validations[..] {
+            [] => "no witness that a validator reads".into(),
+            runs => runs.iter().map(says).collect::<Vec<_>>().join("; "),
+        }
+    }
+
+    /// SV-COMP's points. A FALSE needs its witness confirmed, if that was asked for.
     pub fn points(&self) -> i64 {
         match (self.status, self.verdict) {
             (Status::Right, Verdict::True) => 2,
-            (Status::Right, Verdict::False) => 1,
+            (Status::Right, Verdict::False) => i64::from(!self.lacks_confirmation()),
             (Status::Wrong, Verdict::True) => -32,
             (Status::Wrong, Verdict::False) => -16,
             _ => 0,

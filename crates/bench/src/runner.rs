@@ -15,6 +15,7 @@ use crate::row::{Row, Status};
 use crate::supervisor::{Ending, Supervisors};
 use crate::tasks::Task;
 use crate::tools::Tool;
+use crate::validation::Validators;
 
 /// One tool on one task.
 pub struct Run {
@@ -27,6 +28,7 @@ pub struct Run {
 pub struct Runner {
     pub tasks: Vec<Task>,
     pub tools: Vec<Tool>,
+    pub validators: Validators,
     pub supervisors: Supervisors,
 }
 
@@ -37,7 +39,8 @@ impl Runner {
         for (task, Task { path, program, expected, options, .. }) in self.tasks.iter().enumerate() {
             let contents = fingerprint(&format!("{path:?} {expected:?} {options:?}"), program.as_ref())?;
             for (tool, Tool { name, fingerprint, .. }) in self.tools.iter().enumerate() {
-                runs.push(Run { task, tool, key: format!("{name}-{fingerprint}-{contents}") });
+                let key = format!("{name}-{fingerprint}-{contents}{}", self.validators.fingerprint());
+                runs.push(Run { task, tool, key });
             }
         }
         Ok(runs)
@@ -91,16 +94,25 @@ impl Runner {
     /// Gives `None` for a run that was cancelled.
     fn run_one(&self, run: &Run, out: &Path) -> Result<Option<Row>, Error> {
         let (task, tool) = (&self.tasks[run.task], &self.tools[run.tool]);
-        let log = format!("logs/{}-{}/{}.log", tool.name, &tool.fingerprint[..8], task.name);
+        let place = format!(
+            "{}-{}{}/{}",
+            tool.name,
+            &tool.fingerprint[..8],
+            self.validators.fingerprint(),
+            task.name
+        );
+        let (log, witnesses) = (format!("logs/{place}.log"), format!("witnesses/{place}"));
+        let kept = (!self.validators.is_empty()).then(|| out.join(&witnesses));
         let log_path = out.join(&log);
         log_path.parent().map(fs::create_dir_all).transpose().in_file(&log_path)?;
-        let (measured, output) = self.supervisors.run(tool.command(task), tool.limits, &log_path)?;
+        let command = tool.command(task, kept.is_some());
+        let (measured, output) = self.supervisors.run(command, tool.limits, &log_path, kept.as_deref())?;
         if measured.ending == Ending::Cancelled {
             return Ok(None);
         }
         let precondition = tool.precondition(&output).filter(|_| matches!(measured.ending, Ending::Exit(_)));
         let rounded = |value: f64, scale: f64| Some((value * scale).round() / scale);
-        Ok(Some(Row {
+        let row = Row {
             version: tool.version.clone(),
             exact: precondition.as_ref().map(|precondition| precondition.exact),
             precondition: precondition.map(|precondition| precondition.terminates),
@@ -109,7 +121,8 @@ impl Runner {
             peak_mb: rounded(measured.peak_mb, 10.0),
             log: Some(log),
             ..Row::new(task, &tool.name, tool.answer(&measured.ending, &output))
-        }))
+        };
+        self.validators.judge(row, task, out, &witnesses, &self.supervisors)
     }
 }
 

@@ -2,10 +2,9 @@
 
 use std::collections::HashMap;
 
-use crate::row::{Row, Status, Verdict, group_by};
+use crate::row::{Judgement, Row, Status, Verdict, group_by};
 
-/// The headings of [`Tally::cells`].
-pub const COLUMNS: [&str; 13] = [
+const COLUMNS: [&str; 13] = [
     "tasks",
     "right",
     "true",
@@ -21,11 +20,31 @@ pub const COLUMNS: [&str; 13] = [
     "total s",
 ];
 
+const JUDGEMENTS: [Judgement; 3] = [Judgement::Confirmed, Judgement::Rejected, Judgement::Unconfirmed];
+/// The counts of the judgements come before the score.
+const SCORE_COLUMN: usize = 10;
+
+pub fn is_validated(rows: &[Row]) -> bool {
+    rows.iter().any(|row| row.witness.is_some())
+}
+
+/// The headings of [`Tally::cells`].
+pub fn columns(rows: &[Row]) -> Vec<&'static str> {
+    let judgements = JUDGEMENTS.map(Judgement::word).into_iter().filter(|_| is_validated(rows));
+    COLUMNS[..SCORE_COLUMN]
+        .iter()
+        .copied()
+        .chain(judgements)
+        .chain(COLUMNS[SCORE_COLUMN..].iter().copied())
+        .collect()
+}
+
 /// One tool's rows on one set, or on all sets.
 pub struct Tally<'a> {
     pub tool: String,
     pub set: &'a str,
     rows: Vec<&'a Row>,
+    is_validated: bool,
 }
 
 impl Tally<'_> {
@@ -37,7 +56,7 @@ impl Tally<'_> {
         self.rows.iter().map(|row| row.points()).sum()
     }
 
-    pub fn cells(&self) -> [String; COLUMNS.len()] {
+    pub fn cells(&self) -> Vec<String> {
         let status = |wanted: &[Status]| self.count(|row| wanted.contains(&row.status)).to_string();
         let right =
             |verdict| self.count(|row| row.status == Status::Right && row.verdict == verdict).to_string();
@@ -49,7 +68,7 @@ impl Tally<'_> {
         };
         let times = solved_times(&self.rows);
         let seconds = |value: Option<f64>| value.map_or("-".into(), format_seconds);
-        [
+        let mut cells = vec![
             self.rows.len().to_string(),
             status(&[Status::Right]),
             right(Verdict::True),
@@ -63,7 +82,15 @@ impl Tally<'_> {
             self.score().to_string(),
             seconds(median(&times)),
             seconds(times.iter().copied().reduce(|sum, time| sum + time)),
-        ]
+        ];
+        if self.is_validated {
+            let judged = |judgement| match self.count(|row| row.witness.is_some()) {
+                0 => "-".into(),
+                _ => self.count(|row| row.witness == Some(judgement)).to_string(),
+            };
+            cells.splice(SCORE_COLUMN..SCORE_COLUMN, JUDGEMENTS.map(judged));
+        }
+        cells
     }
 }
 
@@ -73,8 +100,14 @@ pub fn tallies(rows: &[Row]) -> Vec<Tally<'_>> {
     if sets.len() > 1 {
         sets.push(("all sets", rows.iter().collect()));
     }
+    let is_validated = is_validated(rows);
     let by_tool = |(set, rows)| {
-        group_by(rows, Row::label).into_iter().map(move |(tool, rows)| Tally { tool, set, rows })
+        group_by(rows, Row::label).into_iter().map(move |(tool, rows)| Tally {
+            tool,
+            set,
+            rows,
+            is_validated,
+        })
     };
     sets.into_iter().flat_map(by_tool).collect()
 }
@@ -86,6 +119,11 @@ pub fn remarks(rows: &[Row]) -> Vec<String> {
     for (tool, rows) in &tools {
         if let Some(score) = weighted_score(rows) {
             remarks.push(format!("{tool} scores {score:.0} when every set weighs the same, as in SV-COMP."));
+        }
+        let points = |row: &&Row| if row.lacks_confirmation() { 0 } else { row.points() };
+        if rows.iter().any(|row| row.verdict == Verdict::True && row.lacks_confirmation()) {
+            let score: i64 = rows.iter().map(points).sum();
+            remarks.push(format!("{tool} scores {score} in all if a TRUE needs a confirmed witness too."));
         }
     }
     if let Some(((first, ours), others)) = tools.split_first() {

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use crate::row::{Row, Status, Verdict, group_by};
-use crate::score::{self, COLUMNS};
+use crate::score;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Detail {
@@ -28,8 +28,9 @@ pub fn text(rows: &[Row], detail: Detail) -> String {
 }
 
 fn table(rows: &[Row]) -> Vec<String> {
-    let mut table =
-        vec![["set", "tool"].iter().chain(&COLUMNS).map(|cell| cell.to_string()).collect::<Vec<_>>()];
+    let mut table = vec![
+        ["set", "tool"].iter().chain(&score::columns(rows)).map(|cell| cell.to_string()).collect::<Vec<_>>(),
+    ];
     for tally in score::tallies(rows) {
         table.push([tally.set.to_owned(), tally.tool.clone()].into_iter().chain(tally.cells()).collect());
     }
@@ -52,7 +53,9 @@ fn failures(rows: &[&Row], detail: Detail) -> Vec<String> {
         let shown = if all { rows.len() } else { rows.len().min(TASKS_PER_REASON) };
         for row in &rows[..shown] {
             let expected = row.expected.map_or("unlabelled", Verdict::word);
-            let reason = row.reason.as_ref().filter(|reason| !kind.ends_with(reason.as_str()));
+            let reason =
+                row.reason.clone().or_else(|| row.lacks_confirmation().then(|| row.validators_say()));
+            let reason = reason.filter(|reason| !kind.ends_with(reason.as_str()));
             let reason = reason.map(|reason| format!(": {reason}")).unwrap_or_default();
             lines.push(format!("         {} ({expected}){reason}", row.task));
         }
@@ -70,6 +73,9 @@ fn kind_of_failure(row: &Row) -> Option<String> {
         Status::Crashed => Some(format!("crashed: {}", reason())),
         Status::Unknown => Some(format!("unknown: {}", reason())),
         Status::Timeout | Status::OutOfMemory => Some(reason()),
+        Status::Right | Status::Unlabelled if row.lacks_confirmation() => row.witness.map(|judgement| {
+            format!("answered {}, but the witness is {}", row.verdict.word(), judgement.word())
+        }),
         Status::Right | Status::Unlabelled => {
             (row.exact == Some(false)).then(|| "decided, but the precondition is not exact".into())
         }

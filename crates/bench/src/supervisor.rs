@@ -25,6 +25,10 @@ pub const THIS_PROGRAM: &str = "/proc/self/exe";
 pub const PROPERTY_FILE: &str = "termination.prp";
 const PROPERTY: &str = "CHECK( init(main()), LTL(F end) )\n";
 
+/// The names that the competition gives to witnesses. A tool leaves them in its working folder or in `output/`.
+pub const GRAPHML_WITNESS: &str = "witness.graphml";
+pub const YAML_WITNESS: &str = "witness.yml";
+
 const SAMPLING_PERIOD: Duration = Duration::from_millis(100);
 
 /// Verdicts come last, so no more than this much of a log is read.
@@ -42,6 +46,7 @@ struct Job {
     command: Vec<String>,
     log: PathBuf,
     limits: Limits,
+    witnesses: Option<PathBuf>,
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -95,15 +100,23 @@ impl Supervisors {
     }
 
     /// Runs a command, and gives its measurement and what it printed. `log` gets both command and output.
+    /// The folder `witnesses` gets those that it writes.
     pub fn run(
         &self,
         command: Vec<String>,
         limits: Limits,
         log: &Path,
+        witnesses: Option<&Path>,
     ) -> Result<(Measurement, String), Error> {
         let heading = heading(&command);
         fs::write(log, &heading).in_file(log)?;
-        let job = serde_json::to_string(&Job { command, log: log.to_owned(), limits }).in_file(log)?;
+        let job = serde_json::to_string(&Job {
+            command,
+            log: log.to_owned(),
+            limits,
+            witnesses: witnesses.map(Path::to_owned),
+        })
+        .in_file(log)?;
         let supervisor = Command::new(THIS_PROGRAM)
             .arg0("haltiff")
             .args(&self.arguments)
@@ -175,7 +188,21 @@ fn measure(job: &Job) -> io::Result<Measurement> {
         Ending::Exit(_) | Ending::Signal(_) => exceeded(usage, wall_seconds, job.limits).unwrap_or(ending),
         _ => ending,
     };
+    job.witnesses.iter().try_for_each(|folder| keep_witnesses(scratch.path(), folder))?;
     Ok(Measurement { ending, cpu_seconds: usage.cpu_seconds, wall_seconds, peak_mb: usage.megabytes })
+}
+
+/// Those of an earlier run must not pass for this one's.
+fn keep_witnesses(scratch: &Path, folder: &Path) -> io::Result<()> {
+    for name in [GRAPHML_WITNESS, YAML_WITNESS] {
+        let kept = folder.join(name);
+        match [scratch.join(name), scratch.join("output").join(name)].iter().find(|file| file.is_file()) {
+            Some(written) => fs::create_dir_all(folder).and_then(|()| fs::copy(written, kept)).map(drop)?,
+            None if kept.exists() => fs::remove_file(kept)?,
+            None => {}
+        }
+    }
+    Ok(())
 }
 
 /// Waits until the child ends, a limit is passed, or the benchmark is gone.

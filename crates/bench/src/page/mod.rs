@@ -7,7 +7,7 @@ mod task_table;
 use quick_xml::escape::escape;
 
 use crate::row::{Row, group_by};
-use crate::score::{self, COLUMNS};
+use crate::score;
 use crate::supervisor::Limits;
 
 /// The number of `.series-N` colours in the style sheet.
@@ -100,7 +100,8 @@ fn origins(series: &[Series], limits: Limits) -> String {
 fn scores(rows: &[Row], series: &[Series]) -> String {
     let mut html =
         String::from(r#"<div class="wide"><table id="scores"><thead><tr><th>set</th><th>tool</th>"#);
-    html.extend(COLUMNS.map(|column| format!(r#"<th class="number">{column}</th>"#)));
+    let columns = score::columns(rows);
+    html.extend(columns.iter().map(|column| format!(r#"<th class="number">{column}</th>"#)));
     html += "</tr></thead><tbody>\n";
     let mut previous_set = None;
     for tally in score::tallies(rows) {
@@ -109,7 +110,7 @@ fn scores(rows: &[Row], series: &[Series]) -> String {
         let starts_set = previous_set.replace(tally.set) != Some(tally.set);
         let (class, set) = if starts_set { ("first", tally.set) } else { ("", "") };
         html += &format!(r#"<tr class="{class}"><td>{}</td><td>{key}</td>"#, escape(set));
-        html.extend(COLUMNS.iter().zip(tally.cells()).map(|(column, cell)| {
+        html.extend(columns.iter().zip(tally.cells()).map(|(column, cell)| {
             let class = match *column {
                 _ if cell == "0" || cell == "-" => "faint",
                 "wrong" => "wrong",
@@ -123,7 +124,12 @@ fn scores(rows: &[Row], series: &[Series]) -> String {
     format!(
         r#"{html}</tbody></table></div>
 <p class="aside">SV-COMP's points: 2 for a right TRUE, 1 for a right FALSE, −32 for a wrong TRUE, −16 for a wrong FALSE.
-Witnesses are not validated. Times are CPU times of solved tasks. {}</p>"#,
+{} Times are CPU times of solved tasks. {}</p>"#,
+        if score::is_validated(rows) {
+            "A FALSE scores only with a confirmed witness."
+        } else {
+            "Witnesses are not validated."
+        },
         escape(score::remarks(rows).join(" "))
     )
 }

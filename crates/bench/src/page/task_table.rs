@@ -106,13 +106,27 @@ fn cell(row: &Row) -> String {
     };
     let answer = row.log.as_ref().map_or(word.clone(), |log| format!(r#"<a href="{}">{word}</a>"#, url(log)));
     let time = row.cpu_seconds.map(|time| format!(" <small>{} s</small>", format_seconds(time)));
+    let witness = row.witness.map(|judgement| {
+        let log = row
+            .validations
+            .iter()
+            .find(|run| run.judgement == judgement)
+            .map(|run| format!(r#" href="{}""#, url(&run.log)));
+        format!(
+            r#" <a{} title="{}">{}</a>"#,
+            log.unwrap_or_default(),
+            escape(row.validators_say()),
+            judgement.word()
+        )
+    });
     format!(
-        r#"<td class="answer {}" data-rank="{}" data-seconds="{}" title="{}">{answer}{}</td>"#,
+        r#"<td class="answer {}" data-rank="{}" data-seconds="{}" title="{}">{answer}{}{}</td>"#,
         row.status.word(),
         row.status as u8,
         row.cpu_seconds.unwrap_or_default(),
         escape(row.reason.as_deref().unwrap_or_default()),
         time.unwrap_or_default(),
+        witness.unwrap_or_default(),
     )
 }
 

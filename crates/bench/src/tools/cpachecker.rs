@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use super::{Adapter, Call};
+use super::{Adapter, Call, Witness};
 use crate::row::Answer;
 use crate::supervisor::PROPERTY_FILE;
 use crate::tasks::DataModel;
@@ -27,26 +27,21 @@ impl Adapter for CpaChecker {
     }
 
     fn arguments(&self, call: &Call) -> Vec<String> {
-        let flag = |name: &str| format!("{}{name}", if is_old(call.launcher) { "-" } else { "--" });
         let configured = ["svcomp", "config", "terminationAnalysis"].iter().any(|name| call.has(name));
-        let bits = match call.task.options.data_model {
-            DataModel::Ilp32 => "32",
-            DataModel::Lp64 => "64",
+        let analysis = (!configured).then(|| flag(call, &configuration(call.launcher)));
+        with_task(call, Vec::from_iter(analysis), call.limits.seconds.max(COMPETITION_SECONDS))
+    }
+
+    /// Format 2.1 came with version 4.2.
+    fn validation_arguments(&self, call: &Call, witness: &Witness) -> Option<Vec<String>> {
+        let analysis = match witness.terminates {
+            _ if is_old(call.launcher) => "witnessValidation",
+            true => "correctness-witness-validation",
+            false => "violation-witness-validation",
         };
-        [
-            if configured { Vec::new() } else { vec![flag(&configuration(call.launcher))] },
-            // As in the competition, a third of the memory is left for the solvers outside Java's heap.
-            call.default(&flag("heap"), format!("{}M", call.limits.megabytes / 3 * 2)),
-            vec![flag("benchmark")],
-            call.default(
-                &flag("timelimit"),
-                format!("{}s", call.limits.seconds.max(COMPETITION_SECONDS).ceil()),
-            ),
-            call.options.to_vec(),
-            call.default(&flag("spec"), PROPERTY_FILE),
-            vec![flag(bits), call.task.program.clone()],
-        ]
-        .concat()
+        let analysis = (!call.has("config")).then(|| flag(call, analysis));
+        let own = analysis.into_iter().chain([flag(call, "witness"), witness.path.clone()]).collect();
+        (call.is_at_least([4, 2]) || !witness.is_yaml).then(|| with_task(call, own, call.limits.seconds))
     }
 
     fn answer(&self, output: &str) -> Option<Answer> {
@@ -59,6 +54,29 @@ impl Adapter for CpaChecker {
             Answer::Unknown(result.trim().into())
         })
     }
+}
+
+fn flag(call: &Call, name: &str) -> String {
+    format!("{}{name}", if is_old(call.launcher) { "-" } else { "--" })
+}
+
+/// The arguments that choose the analysis, and then those for the limits and the task.
+fn with_task(call: &Call, analysis: Vec<String>, seconds: f64) -> Vec<String> {
+    let bits = match call.task.options.data_model {
+        DataModel::Ilp32 => "32",
+        DataModel::Lp64 => "64",
+    };
+    [
+        analysis,
+        // As in the competition, a third of the memory is left for the solvers outside Java's heap.
+        call.default(&flag(call, "heap"), format!("{}M", call.limits.megabytes / 3 * 2)),
+        vec![flag(call, "benchmark")],
+        call.default(&flag(call, "timelimit"), format!("{}s", seconds.ceil())),
+        call.options.to_vec(),
+        call.default(&flag(call, "spec"), PROPERTY_FILE),
+        vec![flag(call, bits), call.task.program.clone()],
+    ]
+    .concat()
 }
 
 /// The old launcher's flags have one dash.

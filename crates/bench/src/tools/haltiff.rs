@@ -6,6 +6,7 @@ use serde::Deserialize;
 
 use super::{Adapter, Call};
 use crate::row::{Answer, Precondition, Verdict};
+use crate::supervisor::{GRAPHML_WITNESS, YAML_WITNESS};
 use crate::tasks::DataModel;
 
 pub struct Haltiff;
@@ -50,6 +51,7 @@ impl Adapter for Haltiff {
         // Its own limits lie just inside ours, so that it can still print what it has proved.
         let seconds = call.limits.seconds - (call.limits.seconds / 4.0).min(0.5);
         let megabytes = call.limits.megabytes - call.limits.megabytes / 10;
+        let witnesses = [GRAPHML_WITNESS, YAML_WITNESS].into_iter().filter(|_| call.wants_witnesses);
         [
             if call.has("--json") { Vec::new() } else { vec!["--json".into()] },
             call.default("--timeout", seconds),
@@ -57,6 +59,7 @@ impl Adapter for Haltiff {
             call.default("--data-model", data_model),
             task.integers.iter().flat_map(|integers| call.default("--integers", integers)).collect(),
             task.entry.iter().flat_map(|entry| call.default("--entry", entry)).collect(),
+            witnesses.flat_map(|name| ["--witness".into(), name.into()]).collect(),
             with_absolute_paths(call.options),
             vec![call.task.program.clone()],
         ]

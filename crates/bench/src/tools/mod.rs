@@ -34,6 +34,11 @@ trait Adapter: Sync {
 
     fn arguments(&self, call: &Call) -> Vec<String>;
 
+    /// `None` if the tool, in this version, does not validate such a witness.
+    fn validation_arguments(&self, _call: &Call, _witness: &Witness) -> Option<Vec<String>> {
+        None
+    }
+
     /// Gives `None` if the output has no verdict.
     fn answer(&self, output: &str) -> Option<Answer>;
 
@@ -49,6 +54,17 @@ struct Call<'a> {
     limits: Limits,
     /// The user's options for this tool.
     options: &'a [String],
+    version: Option<&'a str>,
+    /// Whether the run's witnesses will be validated.
+    wants_witnesses: bool,
+}
+
+/// A file for a validator.
+pub struct Witness {
+    pub path: String,
+    pub is_yaml: bool,
+    /// The verdict that it stands for.
+    pub terminates: bool,
 }
 
 impl Call<'_> {
@@ -58,6 +74,13 @@ impl Call<'_> {
         self.options
             .iter()
             .any(|option| option.starts_with('-') && option.trim_start_matches('-').starts_with(name))
+    }
+
+    /// Whether the tool's version starts with numbers, and is this one or later.
+    fn is_at_least(&self, version: [u32; 2]) -> bool {
+        let parts =
+            self.version.filter(|own| own.contains('.')).into_iter().flat_map(|own| own.split(['.', '-']));
+        parts.map_while(|part| part.parse::<u32>().ok()).ge(version)
     }
 
     /// An option with its value, unless the user gave it too.
@@ -85,7 +108,7 @@ impl ToolRequest {
         self.name.split('-').next().unwrap_or_default()
     }
 
-    fn error(&self, cause: impl Into<String>) -> Error {
+    pub(crate) fn error(&self, cause: impl Into<String>) -> Error {
         Error::Tool { name: self.name.clone(), cause: cause.into() }
     }
 
@@ -109,7 +132,7 @@ impl ToolRequest {
                     launchers.iter().filter_map(move |l| Some(folder.join(Path::new(l).file_name()?)))
                 })
                 .find(|launcher| launcher.is_file())
-                .ok_or_else(|| format!("not on the PATH; say where it is with --tool {}=PATH", self.name)),
+                .ok_or_else(|| format!("not on the PATH; say where it is, as in {}=PATH", self.name)),
             Some(folder) if folder.is_dir() => (launchers.iter().map(|launcher| folder.join(launcher)))
                 .find(|launcher| launcher.is_file())
                 .ok_or_else(|| format!("{} has no {}", folder.display(), launchers.join(" or "))),
@@ -134,7 +157,24 @@ pub struct Tool {
 }
 
 impl Tool {
-    pub fn find(request: &ToolRequest, limits: Limits, supervisors: &Supervisors) -> Result<Self, Error> {
+    pub fn find_all(
+        requests: &[ToolRequest],
+        limits: Limits,
+        supervisors: &Supervisors,
+    ) -> Result<Vec<Self>, Error> {
+        let mut tools: Vec<Self> = Vec::new();
+        for request in requests {
+            if tools.iter().any(|tool| tool.name == request.name) {
+                return Err(
+                    request.error(format!("given twice; add a suffix to one, as in {}-old", request.name))
+                );
+            }
+            tools.push(Self::find(request, limits, supervisors)?);
+        }
+        Ok(tools)
+    }
+
+    fn find(request: &ToolRequest, limits: Limits, supervisors: &Supervisors) -> Result<Self, Error> {
         let adapter = request.adapter()?;
         let launcher = request.launcher(adapter)?;
         let version = ask_version(request, adapter, &launcher, limits, supervisors)?;
@@ -146,9 +186,19 @@ impl Tool {
         Ok(Self { name: request.name.clone(), version, fingerprint, limits, adapter, launcher, options })
     }
 
-    pub fn command(&self, task: &Task) -> Vec<String> {
-        let call = Call { launcher: &self.launcher, task, limits: self.limits, options: &self.options };
-        [start(&self.launcher), self.adapter.arguments(&call)].concat()
+    fn call<'a>(&'a self, task: &'a Task, limits: Limits, wants_witnesses: bool) -> Call<'a> {
+        let version = self.version.as_deref();
+        Call { launcher: &self.launcher, task, limits, options: &self.options, version, wants_witnesses }
+    }
+
+    pub fn command(&self, task: &Task, wants_witnesses: bool) -> Vec<String> {
+        [start(&self.launcher), self.adapter.arguments(&self.call(task, self.limits, wants_witnesses))]
+            .concat()
+    }
+
+    pub fn validation_command(&self, task: &Task, witness: &Witness, limits: Limits) -> Option<Vec<String>> {
+        let arguments = self.adapter.validation_arguments(&self.call(task, limits, false), witness)?;
+        Some([start(&self.launcher), arguments].concat())
     }
 
     pub fn answer(&self, ending: &Ending, output: &str) -> Answer {
@@ -197,7 +247,7 @@ fn ask_version(
     let limits = Limits { seconds: limits.seconds.clamp(10.0, 60.0), megabytes: u64::MAX };
     for flag in adapter.version_flags(launcher) {
         let command = [start(launcher), vec![flag.to_string()]].concat();
-        let (measurement, output) = supervisors.run(command, limits, log.path())?;
+        let (measurement, output) = supervisors.run(command, limits, log.path(), None)?;
         match (measurement.ending, adapter.version(&output)) {
             (ending @ Ending::NotStarted(_), _) => {
                 return Err(request.error(format!("{} {ending}", launcher.display())));

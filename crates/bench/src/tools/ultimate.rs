@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Adapter, Call};
+use super::{Adapter, Call, Witness};
 use crate::row::Answer;
 use crate::supervisor::PROPERTY_FILE;
 use crate::tasks::DataModel;
@@ -38,6 +38,13 @@ impl Adapter for Ultimate {
             call.options.to_vec(),
         ]
         .concat()
+    }
+
+    /// Before 0.3 it knows no YAML witness of termination.
+    fn validation_arguments(&self, call: &Call, witness: &Witness) -> Option<Vec<String>> {
+        let kind = if witness.terminates { "correctness_witness" } else { "violation_witness" };
+        let own = ["--validate", &witness.path, "--witness-type", kind].map(String::from);
+        (call.is_at_least([0, 3]) || !witness.is_yaml).then(|| [self.arguments(call), own.to_vec()].concat())
     }
 
     /// Only the line after the last `Result:` counts: an `ERROR` line also precedes an ordinary UNKNOWN.

@@ -34,6 +34,18 @@ pub struct Arguments {
     #[arg(long = "tool-option", value_name = "NAME=ARGUMENT", value_parser = tool_option)]
     tool_options: Vec<(String, String)>,
 
+    /// Give each witness to ultimate or cpachecker; several are tried in order, until one confirms
+    #[arg(long = "validate", value_name = "NAME[=PATH]")]
+    validators: Vec<String>,
+
+    /// Add one argument to a validator's command line
+    #[arg(long = "validate-option", value_name = "NAME=ARGUMENT", value_parser = tool_option)]
+    validator_options: Vec<(String, String)>,
+
+    /// CPU time and wall time for each validation [default: 90 for a FALSE, 900 for a TRUE]
+    #[arg(long, value_name = "SECONDS", value_parser = positive_seconds, requires = "validators")]
+    validate_timeout: Option<Duration>,
+
     /// Runs at a time
     #[arg(long, short, value_name = "N", default_value = "1")]
     jobs: NonZeroUsize,
@@ -68,28 +80,32 @@ fn tool_option(text: &str) -> Result<(String, String), &'static str> {
     Ok((name.into(), argument.into()))
 }
 
+/// The tools that `--flag` names, with the arguments of `--flag-option`.
+fn requests(flag: &str, tools: &[String], options: &[(String, String)]) -> Result<Vec<ToolRequest>, String> {
+    let request = |tool: &String| {
+        let (name, path) =
+            tool.split_once('=').map_or((tool.as_str(), None), |(name, path)| (name, Some(path)));
+        ToolRequest { name: name.into(), path: path.map(PathBuf::from), options: Vec::new() }
+    };
+    let mut requests: Vec<ToolRequest> = tools.iter().map(request).collect();
+    for (name, argument) in options {
+        let request = requests.iter_mut().find(|request| request.name == *name);
+        request
+            .ok_or_else(|| format!("--{flag}-option: there is no --{flag} {name}"))?
+            .options
+            .push(argument.clone());
+    }
+    Ok(requests)
+}
+
 impl Arguments {
     fn tool_requests(&self) -> Result<Vec<ToolRequest>, String> {
-        let mut requests = Vec::new();
-        for tool in &self.tools {
-            let (name, path) =
-                tool.split_once('=').map_or((tool.as_str(), None), |(name, path)| (name, Some(path)));
-            let mut request =
-                ToolRequest { name: name.into(), path: path.map(PathBuf::from), options: Vec::new() };
-            if request.is_haltiff() {
-                request.options.clone_from(&self.options);
-            }
-            requests.push(request);
-        }
+        let mut requests = requests("tool", &self.tools, &self.tool_options)?;
         if !self.options.is_empty() && !requests.iter().any(ToolRequest::is_haltiff) {
             return Err("the options after -- are for haltiff; use --tool-option for another tool".into());
         }
-        for (name, argument) in &self.tool_options {
-            let request = requests.iter_mut().find(|request| request.name == *name);
-            request
-                .ok_or_else(|| format!("--tool-option: there is no --tool {name}"))?
-                .options
-                .push(argument.clone());
+        for request in requests.iter_mut().filter(|request| request.is_haltiff()) {
+            request.options.splice(..0, self.options.iter().cloned());
         }
         Ok(requests)
     }
@@ -106,6 +122,8 @@ pub fn run(arguments: Arguments) -> Result<u8, Box<dyn Error>> {
     let benchmark = Benchmark::prepare(Settings {
         tasks: arguments.tasks,
         tools,
+        validators: requests("validate", &arguments.validators, &arguments.validator_options)?,
+        validation_seconds: arguments.validate_timeout.map(|limit| limit.as_secs_f64()),
         limits: Limits { seconds: arguments.timeout.as_secs_f64(), megabytes: arguments.memory_limit },
         jobs: arguments.jobs.get(),
         out: out.clone(),

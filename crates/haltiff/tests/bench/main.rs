@@ -6,6 +6,7 @@ mod resume;
 mod scores;
 mod tasks;
 mod tools;
+mod validation;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -56,17 +56,33 @@ fn the_baseline_lists_what_changed() {
 }
 
 #[test]
-fn format_1_is_still_written_and_read_and_a_newer_one_is_refused() {
+fn every_format_is_read_the_newest_is_written_and_a_newer_one_is_refused() {
     let lab = Lab::new();
     lab.task("a", "true", Some(true));
-    let sample = lab.read("samples/results-format-1.json");
-    lab.write("newer/results.json", &sample.replace(r#""format": 1"#, r#""format": 2"#));
-    lab.assert_refused("--baseline newer tasks", "results of format 2");
+    let sample = lab.read("samples/results-format-2.json");
+    lab.write("newer/results.json", &sample.replace(r#""format": 2"#, r#""format": 3"#));
+    lab.assert_refused("--baseline newer tasks", "results of format 3");
 
     let outcome = lab.bench("--baseline samples/results-format-1.json tasks");
     outcome.assert_prints("newly solved tasks/a.yml: timeout in 59.5 s -> true");
+    let outcome =
+        lab.bench("--baseline samples/results-format-2.json --validate ultimate=stand-ins/ultimate tasks");
+    outcome.assert_prints("1 another outcome tasks/a.yml: false in");
     let keys = |row: &Value| row.as_object().unwrap().keys().cloned().collect::<Vec<_>>();
-    assert_eq!(keys(&outcome.rows[0]), keys(&serde_json::from_str::<Value>(&sample).unwrap()[0]));
+    let (written, sample) = (&outcome.rows[0], &serde_json::from_str::<Value>(&sample).unwrap()[0]);
+    assert_eq!(keys(written), keys(sample));
+    assert_eq!(keys(&written["validations"][0]), keys(&sample["validations"][0]));
+}
+
+#[test]
+fn a_journal_of_format_1_is_resumed() {
+    let lab = Lab::new();
+    lab.task("a", "true", Some(true)).bench("tasks");
+    let mut entry: Value = serde_json::from_str(&lab.read("out/journal.jsonl")).unwrap();
+    entry["row"] =
+        serde_json::from_str::<Value>(&lab.read("samples/results-format-1.json")).unwrap()[0].take();
+    lab.write("out/journal.jsonl", &format!("{entry}\n"));
+    assert_eq!(lab.bench("tasks").fields("format status witness"), ["2 timeout null"]);
 }
 
 #[test]
@@ -76,7 +92,7 @@ fn the_csv_file_has_no_formulas() {
     lab.bench("=SUM(1,2)");
     let csv = lab.read("out/results.csv");
     assert!(
-        csv.starts_with("format,task,set,") && csv.contains("\n1,\"'=SUM(1,2)/a.c\",\"'=SUM(1,2)\","),
+        csv.starts_with("format,task,set,") && csv.contains("\n2,\"'=SUM(1,2)/a.c\",\"'=SUM(1,2)\","),
         "{csv}"
     );
     assert!(csv.contains(",'-x <b"), "{csv}");

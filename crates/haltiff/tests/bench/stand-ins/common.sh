@@ -2,11 +2,16 @@
 # Shared by the stand-ins. A program's first line, such as "// true ILP32", says how to act on it
 # and which data model the command line must give.
 
-# Usage: act PROGRAM. Sets $answer and $bits, unless the program asks for a crash or a hang.
+# Usage: act PROGRAM [VALIDATOR]. Sets $answer and $bits, unless the program asks for a crash or a hang.
+# A validator acts as the file PROGRAM.VALIDATOR says, if there is one.
 act() {
     local model
     read -r _ answer model <"$1"
     bits=${model##*P}
+    kind=violation
+    [[ $answer == true ]] && kind=correctness
+    [[ -e $1.${2-} ]] && answer=$(<"$1.$2")
+    export kind
     echo "$PWD" >>"$1.runs"
     rm -f "$1.done"
     case $answer in
