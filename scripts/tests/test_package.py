@@ -28,6 +28,7 @@ class Archive(ScriptTest):
         self.assertIn("--timeout", (unpacked / "completions/haltiff.bash").read_text())
         for pattern in (
             "LICENSE",
+            "README",
             "README.md",
             "licenses/Z3.txt",
             "licenses/lang-c-*/*",
