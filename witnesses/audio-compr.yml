@@ -1,8 +1,8 @@
 - entry_type: violation_sequence
   metadata:
     format_version: '2.1'
-    uuid: 61fe4172-5fc0-403c-84e9-e8e64cf1d944
-    creation_time: '2026-12-21T06:37:29Z'
+    uuid: 1aa3349d-04d4-4fe6-8632-a76f07d72b63
+    creation_time: '2026-12-23T07:04:37Z'
     producer:
       name: haltiff
       version: 0.1.0
@@ -34,5 +34,6 @@
           file_name: benchmarks/paper/audio-compr.c
           line: 5
           column: 3
+          function: main
         constraint:
           value: 'true'

@@ -1,8 +1,8 @@
 - entry_type: violation_sequence
   metadata:
     format_version: '2.1'
-    uuid: 3aef01e7-b89a-4991-9272-9b044b27c49c
-    creation_time: '2026-12-21T06:37:30Z'
+    uuid: b928c786-9eea-4dae-bc1e-39cd6ca27f2e
+    creation_time: '2026-12-23T07:04:37Z'
     producer:
       name: haltiff
       version: 0.1.0
@@ -45,5 +45,6 @@
           file_name: benchmarks/paper/conic.c
           line: 6
           column: 3
+          function: main
         constraint:
           value: 'true'

@@ -1,8 +1,8 @@
 - entry_type: violation_sequence
   metadata:
     format_version: '2.1'
-    uuid: 880cda8a-d9b0-48f1-8b33-0d56e9d8bdca
-    creation_time: '2026-12-21T06:37:30Z'
+    uuid: 34d0c496-ead5-4f03-a529-97108b15dca6
+    creation_time: '2026-12-23T07:04:38Z'
     producer:
       name: haltiff
       version: 0.1.0
@@ -34,5 +34,6 @@
           file_name: benchmarks/paper/cubic.c
           line: 5
           column: 3
+          function: main
         constraint:
           value: 'true'

@@ -1,8 +1,8 @@
 - entry_type: invariant_set
   metadata:
     format_version: '2.1'
-    uuid: e5ee086f-a42a-46ae-90c0-cbec6906d510
-    creation_time: '2026-12-21T06:37:30Z'
+    uuid: a2455f50-0407-41fe-93e4-fc3d0b8756bf
+    creation_time: '2026-12-23T07:04:37Z'
     producer:
       name: haltiff
       version: 0.1.0
@@ -31,5 +31,5 @@
         line: 7
         column: 3
         function: main
-      value: (\at(y, AnyPrev) > \at(x, AnyPrev) && (long long)y + \at(x, AnyPrev) < (long long)x + \at(y, AnyPrev)) || (\at(z, AnyPrev) > \at(x, AnyPrev) && (long long)z + \at(x, AnyPrev) < (long long)x + \at(z, AnyPrev)) || (y <= x && z <= x && (\at(y, AnyPrev) > \at(x, AnyPrev) || \at(z, AnyPrev) > \at(x, AnyPrev)))
+      value: (y <= x && z <= x && (y > \at(x, AnyPrev) || z > \at(x, AnyPrev))) || (y > \at(x, AnyPrev) && x > \at(x, AnyPrev)) || (z > \at(x, AnyPrev) && x > \at(x, AnyPrev))
       format: ext_c_expression

@@ -1,8 +1,8 @@
 - entry_type: violation_sequence
   metadata:
     format_version: '2.1'
-    uuid: 0ad76e46-c40a-431c-9451-9d031924c95e
-    creation_time: '2026-12-21T06:37:29Z'
+    uuid: 999a0c67-16df-4602-8b73-f99d6ed7b188
+    creation_time: '2026-12-23T07:04:37Z'
     producer:
       name: haltiff
       version: 0.1.0
@@ -45,5 +45,6 @@
           file_name: benchmarks/paper/euclid.c
           line: 6
           column: 3
+          function: main
         constraint:
           value: 'true'

@@ -1,8 +1,8 @@
 - entry_type: violation_sequence
   metadata:
     format_version: '2.1'
-    uuid: 4da92533-0421-4c2e-90e8-98000321e0db
-    creation_time: '2026-12-21T06:37:29Z'
+    uuid: 4c1d757e-9af8-4ea2-b066-4e9135dab730
+    creation_time: '2026-12-23T07:04:37Z'
     producer:
       name: haltiff
       version: 0.1.0
@@ -45,5 +45,6 @@
           file_name: benchmarks/paper/greater.c
           line: 6
           column: 3
+          function: main
         constraint:
           value: 'true'

@@ -1,8 +1,8 @@
 - entry_type: violation_sequence
   metadata:
     format_version: '2.1'
-    uuid: ccbac8f7-5b9c-436a-ab28-683f420016e0
-    creation_time: '2026-12-21T06:37:31Z'
+    uuid: 7fda21e3-bb72-46ec-97ac-7cc6b35b9d2c
+    creation_time: '2026-12-23T07:04:38Z'
     producer:
       name: haltiff
       version: 0.1.0
@@ -34,5 +34,6 @@
           file_name: benchmarks/paper/nlr-cond.c
           line: 5
           column: 3
+          function: main
         constraint:
           value: 'true'

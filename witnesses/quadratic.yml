@@ -1,8 +1,8 @@
 - entry_type: violation_sequence
   metadata:
     format_version: '2.1'
-    uuid: 821b1857-b5b6-4100-9e5a-431e7fa13972
-    creation_time: '2026-12-21T06:37:30Z'
+    uuid: c1ffa603-c28a-4768-96d0-335260caa2a8
+    creation_time: '2026-12-23T07:04:38Z'
     producer:
       name: haltiff
       version: 0.1.0
@@ -34,5 +34,6 @@
           file_name: benchmarks/paper/quadratic.c
           line: 5
           column: 3
+          function: main
         constraint:
           value: 'true'

@@ -1,8 +1,8 @@
 - entry_type: violation_sequence
   metadata:
     format_version: '2.1'
-    uuid: 01e53e2f-a963-4f46-9521-249192f80704
-    creation_time: '2026-12-21T06:37:29Z'
+    uuid: 898de184-5235-49bb-b479-640d008a5765
+    creation_time: '2026-12-23T07:04:37Z'
     producer:
       name: haltiff
       version: 0.1.0
@@ -45,5 +45,6 @@
           file_name: benchmarks/paper/smaller.c
           line: 6
           column: 3
+          function: main
         constraint:
           value: 'true'

@@ -1,8 +1,8 @@
 - entry_type: violation_sequence
   metadata:
     format_version: '2.1'
-    uuid: 537b7ec2-0dd5-4125-924f-2f981bfa954d
-    creation_time: '2026-12-21T06:37:29Z'
+    uuid: 02113bb6-282c-4099-9899-0f204acb3d17
+    creation_time: '2026-12-23T07:04:37Z'
     producer:
       name: haltiff
       version: 0.1.0
@@ -34,5 +34,6 @@
           file_name: benchmarks/paper/term-loop-1.c
           line: 5
           column: 3
+          function: main
         constraint:
           value: 'true'

@@ -1,8 +1,8 @@
 - entry_type: violation_sequence
   metadata:
     format_version: '2.1'
-    uuid: 4e25bcd1-9594-4663-b090-8cea74006755
-    creation_time: '2026-12-21T06:37:29Z'
+    uuid: ee859966-5fa8-4334-9336-ea5f9117f42a
+    creation_time: '2026-12-23T07:04:37Z'
     producer:
       name: haltiff
       version: 0.1.0
@@ -45,5 +45,6 @@
           file_name: benchmarks/paper/term-loop-2.c
           line: 6
           column: 3
+          function: main
         constraint:
           value: 'true'

@@ -66,7 +66,7 @@ pub fn target(action: &Action) -> Option<VariableId> {
 pub fn successors(exit: &Exit) -> impl Iterator<Item = usize> {
     let targets = match *exit {
         Exit::Jump(target) => [Some(target), None],
-        Exit::Branch { condition: Expr::Int(ref value, _), then, otherwise } => {
+        Exit::Branch { condition: Expr::Int(ref value, _), then, otherwise, .. } => {
             [Some(if value.is_zero() { otherwise } else { then }), None]
         }
         Exit::Branch { then, otherwise, .. } => [Some(then), Some(otherwise)],

@@ -257,6 +257,8 @@ pub enum Exit {
         condition: Expr,
         then: BlockId,
         otherwise: BlockId,
+        /// The condition. Line 0 for one that the source does not spell out.
+        position: Position,
     },
     /// Without a value from a function that returns one, the result is not modelled.
     Return(Option<Expr>),

@@ -76,7 +76,7 @@ pub struct Location {
     /// The step: at most one guard holds. If none does, the run ends. Targets are distinct.
     pub edges: Vec<Edge>,
     pub hazards: Vec<Hazard>,
-    /// The variables that C code at this place can name, each with a C expression for it.
+    /// C expressions that are valid at this place, each with the variable or the constant that it equals.
     pub visible: Vec<(Term, String)>,
     /// The observed conditions, at a loop head.
     pub labels: Vec<Term>,

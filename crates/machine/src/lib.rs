@@ -16,6 +16,7 @@ mod relevance;
 mod run;
 mod snapshot;
 mod value;
+mod watch;
 
 use std::collections::BTreeSet;
 
@@ -23,6 +24,8 @@ use haltiff_graph::{Expr, operands};
 use haltiff_ir::{Executable, Execution, Int};
 
 pub use plan::Machine;
+pub use value::{BlockKey, Value};
+pub use watch::Watched;
 
 impl Executable for Machine<'_> {
     fn start(&self) -> Box<dyn Execution<'_> + '_> {

@@ -275,7 +275,7 @@ impl<'m> Run<'m> {
     fn leave(&mut self, exit: &Exit) -> Result<(), Pause> {
         match exit {
             Exit::Jump(target) => self.jump(*target),
-            Exit::Branch { condition, then, otherwise } => match self.holds(condition) {
+            Exit::Branch { condition, then, otherwise, .. } => match self.holds(condition) {
                 _ if self.uninitialised.is_some() => return Err(Pause::Uninitialised),
                 Some(holds) => self.jump(if holds { *then } else { *otherwise }),
                 None => return Err(self.wait(Event::Branch)),

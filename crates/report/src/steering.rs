@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::divergence;
 
 /// The order of the draws in the cycle is read off this many rounds of the loop.
-const ROUNDS: usize = 240;
+pub const ROUNDS: usize = 240;
 const FUEL: u64 = 2_000_000;
 
 pub type Draws = Vec<(Draw, Int)>;
@@ -22,7 +22,7 @@ pub struct Course {
     /// If not, the draws do not come to repeat, or the first rounds do not show it. Then all are in the stem.
     pub is_whole: bool,
     /// The number of draws before the run first gets to the endless loop.
-    pub lead: usize,
+    lead: usize,
 }
 
 impl Course {
@@ -31,6 +31,19 @@ impl Course {
         let (before, after) = lasso.cycle.split_at(lasso.pivot.draws);
         let stem = [&lasso.stem, before].concat();
         Self { lead: stem.len(), stem, cycle: [after, before].concat(), is_whole: true }
+    }
+
+    /// The number of the stem's draws that come before the cycle for certain.
+    pub fn steered(&self) -> usize {
+        if self.is_whole { self.stem.len() } else { self.lead }
+    }
+
+    /// The draw with this number, counted through the stem and then round and round the cycle.
+    pub fn nth(&self, number: usize) -> Option<&(Draw, Int)> {
+        match number.checked_sub(self.stem.len()) {
+            None => self.stem.get(number),
+            Some(later) => self.cycle.get(later.checked_rem(self.cycle.len())?),
+        }
     }
 
     /// The cycle starts at `head`, or at any head.

@@ -58,9 +58,14 @@ impl Blocks {
     }
 
     pub fn branch(&mut self, condition: Expr, then: BlockId, otherwise: BlockId) {
+        self.branch_at(Position::default(), condition, then, otherwise);
+    }
+
+    /// A branch on a condition that stands in the source.
+    pub fn branch_at(&mut self, position: Position, condition: Expr, then: BlockId, otherwise: BlockId) {
         match condition {
             Expr::Int(value, _) => self.jump(if value.is_zero() { otherwise } else { then }),
-            condition => self.end(Exit::Branch { condition, then, otherwise }),
+            condition => self.end(Exit::Branch { condition, then, otherwise, position }),
         }
     }
 

@@ -126,7 +126,8 @@ impl<'a> Builder<'a> {
             let single = [(Comparison::Equal, low)];
             for &(comparison, bound) in if low == high { &single[..] } else { &range } {
                 let holds = self.frame.blocks.add();
-                self.frame.blocks.branch(compare(comparison, value.clone(), bound.clone(), int), holds, next);
+                let condition = compare(comparison, value.clone(), bound.clone(), int);
+                self.frame.blocks.branch_at(at, condition, holds, next);
                 self.frame.blocks.join(holds);
             }
             self.goto(*label, at);

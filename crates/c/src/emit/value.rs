@@ -117,8 +117,8 @@ impl<'a> Builder<'a> {
         if let Kind::Conditional(parts) = &condition.kind {
             return self.either(parts, |builder, branch| builder.branch(branch, then, otherwise));
         }
-        let condition = self.value(condition);
-        self.frame.blocks.branch(condition, then, otherwise);
+        let value = self.value(condition);
+        self.frame.blocks.branch_at(condition.at, value, then, otherwise);
     }
 
     fn either(&mut self, parts: &'a [tree::Expr; 3], mut each: impl FnMut(&mut Self, &'a tree::Expr)) {

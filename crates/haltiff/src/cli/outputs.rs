@@ -154,7 +154,10 @@ impl Report for Outcome {
             }
             Format::Smtlib => proof.map(haltiff_report::smtlib),
             Format::Witness(format) => {
-                witness::render(format, self).map_err(|cause| format!("no witness: {cause}"))
+                let witness =
+                    witness::render(format, self).map_err(|cause| format!("no witness: {cause}"))?;
+                witness.remarks.iter().for_each(|remark| console::tell(remark));
+                Ok(witness.text)
             }
             Format::Html => Ok(haltiff_report::html(self)),
             Format::Dot => proof.map(haltiff_report::dot),

@@ -31,6 +31,10 @@ impl<'a> Instrumented<'a> {
         text.find("while").or(text.find("for")).map(|column| start + column)
     }
 
+    pub fn is_test_first(&self, keyword: usize) -> bool {
+        ["while", "for"].iter().any(|word| self.text[keyword..].starts_with(word))
+    }
+
     /// Replaces the call whose closing parenthesis is at the offset.
     pub fn replace_call(&mut self, closing: usize, value: &str) {
         assert!(self.text[closing - 1..].starts_with("()"), "{}: no call ends there", self.solved.program);
@@ -54,6 +58,8 @@ impl<'a> Instrumented<'a> {
 
     /// Puts `before` and `after` around the condition of the loop whose keyword is at the offset.
     pub fn around_condition(&mut self, keyword: usize, before: &str, after: &str) {
+        let is_do = self.text[keyword..].starts_with("do");
+        let keyword = keyword + if is_do { self.text[keyword..].find("} while").unwrap() + 2 } else { 0 };
         let rest = &self.text[keyword..];
         let mut depth = 0;
         let mut bounds = rest.char_indices().filter(|(_, next)| {

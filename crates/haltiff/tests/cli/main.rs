@@ -1,9 +1,11 @@
 //! The command line, its reports and the files that it writes.
 
 mod certificates;
+mod graphml;
 mod instrument;
 mod loops;
 mod pages;
+mod readers;
 mod reports;
 mod witnesses;
 

@@ -19,6 +19,7 @@ static int pass(int site) {
   }
   return 1;
 }
+static int starts_late_lap(void) { static int seen; return laps == LAPS / 2 && !seen++; }
 static long double steer(int site) { long double value = waypoints[awaited].value; return pass(site) ? value : 0; }
 static int branch(int site, int taken) { if (pass(site)) require(taken); return taken; }
 static int arbitrary(void) { return 0; }

@@ -1,73 +1,22 @@
 //! What witnesses mean, by gcc, and the examples in `witnesses/`.
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-use quick_xml::Reader;
-use quick_xml::events::Event;
 use serde_json::Value;
 
+use crate::graphml::{Lasso, assumptions, elements};
 use crate::instrument::{CONFIRMED, Instrumented};
 use crate::{DECIDED, Folder, ROOT, Run, Solved};
 
-const NONDET: &str = "extern int __VERIFIER_nondet_int(void);\n";
+pub const NONDET: &str = "extern int __VERIFIER_nondet_int(void);\n";
 
-/// The attributes and data of an element.
-type Element = BTreeMap<String, String>;
-
-fn entry(yaml: &str) -> Value {
+pub fn entry(yaml: &str) -> Value {
     serde_norway::from_str::<Value>(yaml).unwrap()[0].take()
 }
 
-/// The graph, its nodes and its edges, in the order of the file.
-fn elements(graphml: &str) -> Vec<Element> {
-    let (mut reader, mut found) = (Reader::from_str(graphml), Vec::<Element>::new());
-    loop {
-        let tag = match reader.read_event().unwrap() {
-            Event::Start(tag) | Event::Empty(tag) => tag,
-            Event::Eof => return found,
-            _ => continue,
-        };
-        let attributes = tag.attributes().map(Result::unwrap);
-        let attributes: Element =
-            attributes.map(|pair| (pair.key.as_ref().to_owned(), pair.value.to_string())).collect();
-        match tag.name().as_ref() {
-            "graph" | "node" | "edge" => found.push(attributes),
-            "data" => {
-                let key = &attributes["key"];
-                assert!(graphml.contains(&format!("<key id=\"{key}\"")), "{key} is not declared");
-                let text = reader.read_text(tag.name()).unwrap();
-                found
-                    .last_mut()
-                    .unwrap()
-                    .insert(key.clone(), quick_xml::escape::unescape(&text).unwrap().into_owned());
-            }
-            _ => {}
-        }
-    }
-}
-
-/// The edges from the entry to the cycle head, those from there back to it, and the cycle head.
-fn lasso(graphml: &str) -> (Vec<Element>, Vec<Element>, Element) {
-    let all = elements(graphml);
-    let only = |key: &str, value: &str| match Vec::from_iter(
-        all.iter().filter(|it| it.get(key).is_some_and(|own| own == value)),
-    )[..]
-    {
-        [only] => only.clone(),
-        _ => panic!("not exactly one {key} = {value} in {graphml}"),
-    };
-    let head = only("cyclehead", "true");
-    let leg = |from: &str| {
-        let next = |edge: &Element| (edge["target"] != head["id"]).then(|| only("source", &edge["target"]));
-        std::iter::successors(Some(only("source", from)), next).take(all.len()).collect::<Vec<_>>()
-    };
-    (leg(&only("entry", "true")["id"]), leg(&head["id"]), head)
-}
-
 /// Runs the program as the YAML witness steers it. The GraphML witness must steer alike, and its recurrent
-/// set must hold once the stem is done.
+/// set must hold at the start of a late lap.
 fn steer(solved: &Solved, yaml: &str) -> Option<i32> {
     let entry = entry(yaml);
     assert_eq!(entry["entry_type"], "violation_sequence");
@@ -78,12 +27,13 @@ fn steer(solved: &Solved, yaml: &str) -> Option<i32> {
     assert!(stem < waypoints.len() && waypoints[stem..].iter().all(|waypoint| waypoint["action"] == "cycle"));
     let mut program = Instrumented::new(solved);
 
-    let (stem_edges, cycle_edges, head) = lasso(solved.graphml.as_ref().unwrap());
-    let arrival = stem_edges.last().unwrap().get("startline");
-    if let Some(keyword) = arrival.and_then(|line| program.keyword_on(line.parse().unwrap())) {
+    let lasso = Lasso::of(solved.graphml.as_ref().unwrap());
+    let mut hanging =
+        solved.report["loops"].as_array().unwrap().iter().filter(|found| found["status"] == "hangs");
+    if let Some(keyword) = hanging.next_back().and_then(|found| program.keyword_on(found["line"].as_u64()?)) {
         program.around_condition(
             keyword,
-            &format!("require(awaited < STEM || ({})), ", head["invariant"]),
+            &format!("require(!starts_late_lap() || ({})), ", lasso.head["invariant"]),
             "",
         );
     }
@@ -95,7 +45,7 @@ fn steer(solved: &Solved, yaml: &str) -> Option<i32> {
         // A loop is a statement too, so two waypoints may share an offset.
         let site = 2 * offset + usize::from(waypoint["type"] == "assumption");
         table += &format!("{{{site}, {}}}, ", constraint.strip_prefix("\\result == ").unwrap_or("0"));
-        steps[usize::from(index >= stem)].extend(constraint.contains("==").then_some(constraint));
+        steps[usize::from(index >= stem)].extend(constraint.split(" && ").filter(|part| part.contains("==")));
         match waypoint["type"].as_str().unwrap() {
             _ if sites.contains(&site) => {}
             "function_return" => program.replace_call(offset, &format!("steer({site})")),
@@ -110,8 +60,14 @@ fn steer(solved: &Solved, yaml: &str) -> Option<i32> {
         }
         sites.push(site);
     }
-    for (edges, steps) in [stem_edges, cycle_edges].iter().zip(steps) {
-        assert_eq!(Vec::from_iter(edges.iter().filter_map(|edge| edge.get("assumption"))), steps);
+    // The formats differ in where an assumption stands among the calls of its declaration.
+    for (edges, mut steps) in [(&lasso.stem, steps.concat()), (&lasso.cycle, steps[1].clone())] {
+        let mut assumed = assumptions(edges);
+        steps.truncate(assumed.len());
+        [&mut assumed, &mut steps]
+            .into_iter()
+            .for_each(|list| list.sort_by_key(|step| step.starts_with('\\')));
+        assert_eq!(assumed, steps);
     }
     program.run(&format!("#define WAYPOINTS {table}\n#define STEM {stem}"))
 }
@@ -123,7 +79,9 @@ fn assert_invariants(solved: &Solved, yaml: &str) -> Option<i32> {
     let mut program = Instrumented::new(solved);
     for invariant in entry["content"].as_array().unwrap().iter().map(|item| &item["invariant"]) {
         let (kind, value) = (invariant["type"].as_str().unwrap(), invariant["value"].as_str().unwrap());
-        let mut code = format!("require({value})");
+        let mut code = format!(
+            "({{ static int visits_; require({value}); if (++visits_ == 9 * VISITS) _exit(run_status); }})"
+        );
         if kind.ends_with("transition_invariant") {
             let (mut relation, mut declarations, mut records) =
                 (value.to_owned(), String::new(), String::new());
@@ -140,7 +98,7 @@ fn assert_invariants(solved: &Solved, yaml: &str) -> Option<i32> {
                  for (int visit_ = 0; visit_ < visits_; visit_++) require({relation}), run_status = TRANSITION_HELD; \
                  {records}if (++visits_ == VISITS) _exit(run_status); }})"
             );
-        } else {
+        } else if program.is_test_first(program.offset(&invariant["location"])) {
             let graphml = elements(solved.graphml.as_ref().unwrap());
             assert!(graphml.iter().any(|node| node.get("invariant").is_some_and(|same| same == value)));
         }
@@ -177,6 +135,12 @@ fn choices_parameters_and_uninitialised_variables_are_steered() {
         "int main(void) { int t = 0;\n while (__VERIFIER_nondet_int() == t) t = 1 - t; }",
         "int main(void) { int a, b = __VERIFIER_nondet_int(), c;\n int d = __VERIFIER_nondet_int();\n\
          while (d == 4 && c == 3 && b == 2 && a == 1) {} }",
+        "int main(void) { int x = __VERIFIER_nondet_int();\n do { if (x != 7) x--; }\n while (x > 0); }",
+        "int main(void) { int x = __VERIFIER_nondet_int();\nagain:\n if (x == 3) { x = __VERIFIER_nondet_int(); goto again; } }",
+        "int main(void) { int s = 0;\n for (;;) switch (s) { case 0: s = 1; break; case 1: s = __VERIFIER_nondet_int(); break; default: return 0; } }",
+        "void run(int n) { int i = 0;\n while (i < n) i += i != 4; }\nint main(void) { run(2); run(__VERIFIER_nondet_int()); }",
+        "int main(void) { int n = __VERIFIER_nondet_int();\n while (n == 3)\n for (int j = 0; j < n; j++) if (__VERIFIER_nondet_int() != j) return 0; }",
+        "void f(int n) { if (n != 0) f(-n); }\nint main(void) { f(__VERIFIER_nondet_int()); }",
         "double __VERIFIER_nondet_double(void);\nint main(void) { double d = __VERIFIER_nondet_double();\n while (d < 0) {} }",
     ];
     let folder = Folder::new();
@@ -193,8 +157,10 @@ fn choices_parameters_and_uninitialised_variables_are_steered() {
 fn the_invariants_of_each_true_witness_hold_on_sample_runs() {
     let mut tested = 0;
     for solved in compilable("true") {
-        assert!(solved.graphml.is_some() && (solved.yaml.is_some() || !solved.is_from_the_paper()));
-        let Some(yaml) = &solved.yaml else { continue };
+        let yaml = solved.yaml.as_ref().unwrap();
+        if entry(yaml)["content"][0].is_null() {
+            continue;
+        }
         let status = assert_invariants(solved, yaml);
         assert!(status == CONFIRMED || status == Some(0), "{yaml}");
         tested += usize::from(status == CONFIRMED);
@@ -203,13 +169,59 @@ fn the_invariants_of_each_true_witness_hold_on_sample_runs() {
 }
 
 #[test]
-fn nested_and_do_loops_get_invariants_for_every_earlier_visit() {
-    let program = "void f(int n, int m) {\n for (int i = 0; i < n; i++) {\n int j = m;\n do { j -= 2; } while (j > i);\n }\n}\n";
+fn nested_do_and_pointer_loops_get_invariants_for_every_earlier_visit() {
     let folder = Folder::new();
-    let solved = Solved::of_text(&folder, program, "--entry f");
-    let yaml = solved.yaml.as_ref().unwrap();
-    assert!(yaml.contains("loop_transition_invariant") && yaml.contains("location_transition_invariant"));
-    assert_eq!(assert_invariants(&solved, yaml), CONFIRMED, "{yaml}");
+    for (body, expected) in [
+        (
+            "for (int i = 0; i < n; i++) {\n int j = m;\n do { j -= 2; } while (j > i);\n }",
+            "!(\\at(j, AnyPrev) > \\at(i, AnyPrev))",
+        ),
+        ("do { n -= 3; } while (n > m);", "(\\at(n, AnyPrev) > \\at(m, AnyPrev)) && !(n > m)"),
+        ("do { m++; } while (--n > 0);", "!((n - 1) > 0)"),
+        ("int d = 2;\n while (n > 0) n -= d;", "d == 2"),
+        ("char s[] = \"abcdef\", *p = s + (n & 3);\n while (*p) p++;", "p > \\at(p, AnyPrev)"),
+        (
+            "int a[9] = {0}, *p = a + (n & 7);\n do { *p = m; } while (p-- > a + 1);",
+            "(p - 1) < (\\at(p, AnyPrev) - 1)",
+        ),
+    ] {
+        // A draw without a bound keeps the proof from being one by running.
+        let program = format!("void f(int n, int m) {{\n {body}\n while (m > 0) m--;\n}}\n");
+        let solved = Solved::of_text(&folder, &program, "--entry f");
+        let yaml = solved.yaml.as_ref().unwrap();
+        let entry = entry(yaml);
+        let mut values = entry["content"].as_array().unwrap().iter().map(|item| &item["invariant"]["value"]);
+        assert!(values.any(|value| value.as_str().unwrap().contains(expected)), "{yaml}");
+        assert_eq!(assert_invariants(&solved, yaml), CONFIRMED, "{yaml}");
+    }
+}
+
+/// Each state of the set in a small box must pass the test, and be in the set again after the body.
+#[test]
+fn no_run_leaves_a_recurrent_set() {
+    let folder = Folder::new();
+    for (start, test, body) in [
+        ("", "x != y", "if (x > y) x -= y; else y -= x;"),
+        ("d = 0;", "x > 0", "x -= d; y++;"),
+        ("d = 1;", "x > 0", "x += d;"),
+        ("x = 0; d = 0;", "x < 5", "if (x == 4) d = 1; if (x == 1) d = 0; x += d ? -1 : 1;"),
+        ("", "x != 0 && y != 0", "d = x; x = y; y = -d;"),
+        ("a[0] = x; a[1] = y; p = a + 1;", "*p > 0", "*p = a[0]; a[0] = 2;"),
+    ] {
+        let variables = "int x, y, d, a[2], *p = a;";
+        let program = format!(
+            "{NONDET}int main(void) {{ {variables}\n x = __VERIFIER_nondet_int();\n y = __VERIFIER_nondet_int();\n {start}\n while ({test}) {{ {body} }} }}\n"
+        );
+        let solved = Solved::of_text(&folder, &program, "--refine 0");
+        let set = &Lasso::of(solved.graphml.as_ref().unwrap()).head["invariant"];
+        let judge = format!(
+            "int main(void) {{ int met = 0;\n for (int n = 0; n < 2 * 13 * 13 * 13 * 13 * 13; n++) {{ {variables} int rest = n / 2;\n\
+             int *each[] = {{&x, &y, &d, a, a + 1}}; for (int k = 0; k < 5; k++) *each[k] = rest % 13 - 6, rest /= 13;\n\
+             p += n % 2; if (!({set})) continue;\n met = 42; if (!({test})) return 1; {body} if (!({set})) return 2; }}\n return met; }}\n"
+        );
+        Run::of(&mut folder.write("judge.c", &judge).command("cc", "-w judge.c -o judge")).expect(0, "");
+        assert_eq!(Run::of(&mut folder.command("./judge", "")).code, CONFIRMED, "{set} for {program}");
+    }
 }
 
 #[test]
@@ -228,15 +240,41 @@ fn a_wrong_witness_is_not_confirmed() {
 }
 
 #[test]
-fn a_verdict_without_a_witness_says_so_and_writes_none() {
+fn what_a_witness_leaves_out_is_said() {
     let folder = Folder::new();
-    folder.write("p.c", "void f(int n) { if (n > 0) f(n - 1); }");
-    folder
-        .haltiff("p.c --entry f --witness w.yml")
-        .expect(0, "w.yml: not written: no witness: the format has no form");
+    for (body, part) in [
+        ("if (n > 0) f(n - 1);", "YAML witness leaves out why the calls of f end"),
+        ("for (double d = 0; d < 3; d += 0.5) {}", "every run was followed to its end"),
+        ("count(n); count(n / 2);", "the loop on line 1: it runs in several calls"),
+        (
+            "int *p = __builtin_alloca(4); *p = n; while (*p > 0) --*p;",
+            "they need (*p), which is no variable",
+        ),
+        ("again: if (n-- > 0) goto again;", "a loop of `goto`"),
+        ("do {} while ((n = n / 2) > 0);", "before its test"),
+        (
+            "while (n == 1) stuck();",
+            "GraphML witness leaves out a part of the recurrent set: calls, which is not in scope",
+        ),
+        ("int a[2]; while (a[1] == 3) {}", "the values of uninitialised memory"),
+    ] {
+        let stuck = "void stuck(void) { static int calls; if (calls) __builtin_abort(); }";
+        folder.write(
+            "p.c",
+            &format!("void count(int k) {{ while (k > 0) k--; }}\n{stuck}\nvoid f(int n) {{ {body} }}\n"),
+        );
+        folder.haltiff("p.c --entry f --witness w.yml --witness w.graphml").expect(0, part);
+        assert!(!folder.read("w.yml").contains("transition_invariant"), "{body}");
+        ["w.yml", "w.graphml"].into_iter().for_each(|name| fs::remove_file(folder.path(name)).unwrap());
+    }
+}
+
+#[test]
+fn an_unknown_has_no_witness() {
+    let folder = Folder::new();
     folder.write("p.c", "int main(void) { __asm__(\"1: jmp 1b\"); }");
     folder.haltiff("p.c --witness w.graphml").expect(0, "no witness: the verdict is UNKNOWN");
-    assert!(!folder.path("w.yml").exists() && !folder.path("w.graphml").exists());
+    assert!(!folder.path("w.graphml").exists());
 }
 
 #[test]

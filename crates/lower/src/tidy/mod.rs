@@ -96,7 +96,9 @@ fn renumber(system: &mut System, live: &[FixedBitSet]) {
     system.variables = new;
     system.inputs.iter_mut().for_each(|input| input.term = rewriter.apply(input.term));
     for location in &mut system.locations {
-        location.visible.retain(|visible| visible.0.as_var().is_some());
+        // A pointee that is never valid has become 0, which is not its value.
+        let is_constant = |(term, name): &(Term, String)| term.as_int().is_some() && !name.contains('*');
+        location.visible.retain(|visible| visible.0.as_var().is_some() || is_constant(visible));
         rewrite(location, &mut rewriter);
         for edge in &mut location.edges {
             edge.updates.iter_mut().for_each(|update| update.0 = rewriter.apply(update.0));

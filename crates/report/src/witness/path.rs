@@ -1,250 +1,275 @@
 //! A run that never ends, as the places and values that steer a program along it.
 
-use haltiff_cert::{Fate, Lasso, Proof};
-use haltiff_ir::{
-    Draw, Executable, Input, InputSource, Int, Location, LocationId, LocationKind, Position, Role, Site,
-    System, Term,
-};
+use std::collections::BTreeSet;
 
+use haltiff_cert::{Proof, Run};
+use haltiff_graph::{LoopKind, Program};
+use haltiff_ir::{Draw, Int, LocationKind, Position};
+use haltiff_machine::Machine;
+
+use super::recurrent::{self, Followed, RecurrentSet};
+use super::state::literal;
 use super::tokens::Tokens;
-use super::visible::Scope;
-use crate::regions::Tidier;
-use crate::steering::{Course, Draws};
+use super::trace::{self, Length, Step, Trace};
+use super::{invariants, scope};
+use crate::divergence;
+use crate::steering::{Course, ROUNDS};
 
-/// The states of a lasso are listed as its recurrent set if it has at most so many steps.
-const LONGEST_LISTED: usize = 64;
+/// A lasso is followed for so many more rounds, in which its cycle may turn out to read further cells.
+const SPARE_ROUNDS: usize = 32;
 
 pub struct Path {
-    pub stem: Vec<Waypoint>,
-    /// Empty if the cycle needs no steering.
-    pub cycle: Vec<Waypoint>,
+    /// It ends at the head, in the recurrent set.
+    pub stem: Vec<Leg>,
+    /// Passes through the cycle, as many as it takes to see every way. All have the same waypoints.
+    pub passes: Vec<Vec<Leg>>,
     pub head: Head,
+    pub set: RecurrentSet,
+    /// The values that a validator has to find itself.
+    pub omitted: Vec<String>,
 }
 
+/// A statement or a test.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Mark {
+    pub line: u32,
+    /// The characters of the file before it.
+    pub offset: Option<usize>,
+}
+
+/// What the run passes, and then what it does.
+pub struct Leg {
+    pub marks: Vec<Mark>,
+    pub goal: Goal,
+    /// Whether the run does the like before, on this leg.
+    pub is_ambiguous: bool,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Goal {
+    Steer(Waypoint),
+    /// It calls the head's function from a line, for good.
+    Call(u32),
+    /// It gets to the head from a line.
+    Arrive {
+        from: u32,
+        from_test: bool,
+    },
+}
+
+#[derive(Clone, PartialEq)]
 pub enum Waypoint {
-    /// The call that `closing` closes returns the value.
-    Return { closing: Position, callee: String, value: String },
-    /// A parameter or an uninitialised variable has its value before a statement.
-    Assumption { statement: Position, declaration: Position, condition: String },
+    /// The call that starts on `line` and that `closing` closes returns the value.
+    Return { line: u32, closing: Position, callee: String, value: String },
+    /// A parameter or an uninitialised variable has its value. `statement` is the first that sees it.
+    Assumption { declaration: Position, statement: Option<Position>, function: String, condition: String },
 }
 
 /// The place that the run passes for ever.
 pub struct Head {
-    pub line: u32,
+    pub position: Position,
     pub function: String,
-    pub kind: HeadKind,
+    /// `None` for a recursion.
+    pub kind: Option<LoopKind>,
+    /// Whether the loop's test is in the file's own text, and holds at each visit after the stem's waypoints.
+    pub test_holds: bool,
     /// The first statement of each round.
     pub statement: Option<Position>,
-    /// Holds at each visit.
-    pub recurrent_set: String,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum HeadKind {
-    /// The test at the keyword holds at each visit, and no other loop runs in between.
-    Test(Position),
-    Loop,
-    Recursion,
-}
-
-/// `head` is where each round of the run starts.
-pub fn of(
-    proof: &Proof,
-    head: Position,
-    executable: &dyn Executable,
-    tokens: &Tokens,
-) -> Result<Path, String> {
-    let system = proof.system();
-    let Course { mut stem, cycle, is_whole, lead } =
-        proof.lasso().map_or_else(|| Course::of_partition(proof, executable, Some(head)), Course::of_lasso);
-    if !is_whole {
-        // The validator has to find the draws of the loop.
-        stem.truncate(lead);
+/// `head` is where each round of the run starts, if the proof tells.
+pub fn of(proof: &Proof, program: &Program, head: Option<Position>, tokens: &Tokens) -> Result<Path, String> {
+    let mut omitted = BTreeSet::new();
+    if head.is_none() {
+        omitted.insert("where the run stays: the proof does not tell, so the cycle is a guess".to_owned());
     }
-    let mut steering = calls(&stem, tokens)?;
-    for (input, value) in system.inputs.iter().zip(proof.certificate().diverging_input.iter().flatten()) {
-        if !input.term.range().contains(value) || constant(value).is_none() {
-            return Err(format!("the value of {} is too large for a constant", input.name));
+    let head =
+        head.or_else(|| likely_head(proof)).ok_or("the proof does not tell in which loop the run stays")?;
+    let machine = Machine::new(program);
+    let course =
+        proof.lasso().map_or_else(|| Course::of_partition(proof, &machine, Some(head)), Course::of_lasso);
+    let length = match proof.certificate().run {
+        Some(Run::Lasso { stem_heads, cycle_heads, .. }) => {
+            Length { heads: stem_heads.saturating_add(cycle_heads.saturating_mul(4)), arrivals: SPARE_ROUNDS }
         }
-        if let Some(waypoint @ Waypoint::Assumption { statement, .. }) = assumption(input, value, tokens) {
-            let is_later = |(site, other): &(&Site, Waypoint)| {
-                **site > input.site
-                    && !matches!(other, Waypoint::Return { closing, .. } if (input.position..statement).contains(closing))
-            };
-            steering.insert(
-                steering.iter().position(is_later).unwrap_or(steering.len()),
-                (&input.site, waypoint),
-            );
-        }
-    }
-    let waypoints = |steering: Vec<(&Site, Waypoint)>| steering.into_iter().map(|entry| entry.1).collect();
-    let head = describe_head(proof, head, tokens);
-    Ok(Path { stem: merged(waypoints(steering)), cycle: waypoints(calls(&cycle, tokens)?), head })
-}
-
-/// The draws that are calls in the user's own text. A witness leaves any other one open.
-fn calls<'a>(draws: &'a Draws, tokens: &Tokens) -> Result<Vec<(&'a Site, Waypoint)>, String> {
-    let written =
-        draws.iter().filter_map(|(draw, value)| Some((draw, value, draw.call?, tokens.callee(draw.call?)?)));
-    let waypoint = |(draw, value, closing, callee): (&'a Draw, &Int, Position, &str)| {
-        let value = drawn_constant(draw, value);
-        let value = value.ok_or_else(|| format!("no constant can say what line {} draws", closing.line))?;
-        Ok((&draw.site, Waypoint::Return { closing, callee: callee.to_owned(), value }))
+        _ => Length { heads: 0, arrivals: ROUNDS - 1 },
     };
-    written.map(waypoint).collect()
+    let trace = trace::follow(&machine, program, &course, head, length);
+    let followed = Followed { machine: &machine, program, course: &course, head, trace: &trace };
+    let is_whole = proof.lasso().is_some() && trace.is_complete;
+    let set = ((course.is_whole || course.steered() == course.stem.len())
+        .then(|| recurrent::of_run(&followed, is_whole, tokens))
+        .flatten())
+    .unwrap_or_else(|| recurrent::of_partition(&followed, proof, tokens));
+
+    let head = describe_head(proof, program, head, &trace, &set, tokens);
+    let mut walk = Walk { trace: &trace, course: &course, tokens, omitted };
+    let (stem, passes) = walk.lasso(&set, &head);
+    Ok(Path { stem, passes, head, set, omitted: walk.omitted.into_iter().collect() })
 }
 
-fn drawn_constant(draw: &Draw, value: &Int) -> Option<String> {
+/// The outermost head that the partition's run still passes after a while.
+fn likely_head(proof: &Proof) -> Option<Position> {
+    let locations =
+        divergence::run(proof).take(ROUNDS).map(|step| &proof.system().locations[step.state.location]);
+    let heads: Vec<_> =
+        locations.filter(|at| matches!(at.kind, LocationKind::Loop(_) | LocationKind::Routine(_))).collect();
+    heads[heads.len() / 2..].iter().min_by_key(|at| at.within.len()).map(|at| at.position)
+}
+
+fn describe_head(
+    proof: &Proof,
+    program: &Program,
+    position: Position,
+    trace: &Trace,
+    set: &RecurrentSet,
+    tokens: &Tokens,
+) -> Head {
+    let (function, kind, statement) = match scope::head_at(program, position) {
+        Some((function, _, head)) => (Some(function), Some(head.kind), Some(head.body)),
+        None => (trace.function.map(|id| program.function(id)), None, tokens.body_after(position)),
+    };
+    let function =
+        function.or_else(|| program.functions.iter().find(|function| function.position == position));
+    let function = function.map(|function| function.name.clone()).unwrap_or_default();
+    let system = proof.system();
+    let runs_once = matches!(invariants::copies(system, position)[..], [only] if system.locations[only].within.len() == 1);
+    let is_written =
+        kind == Some(LoopKind::TestFirst) && matches!(tokens.at(position), Some("while" | "for"));
+    let test_holds = is_written && (runs_once || (set.repeats && !trace.leaves_loop));
+    let statement = statement.filter(|statement| *statement != position && tokens.at(*statement).is_some());
+    Head { position, function, kind, test_holds, statement }
+}
+
+struct Walk<'a> {
+    trace: &'a Trace<'a>,
+    course: &'a Course,
+    tokens: &'a Tokens<'a>,
+    omitted: BTreeSet<String>,
+}
+
+impl Walk<'_> {
+    fn lasso(&mut self, set: &RecurrentSet, head: &Head) -> (Vec<Leg>, Vec<Vec<Leg>>) {
+        let Self { trace, course, .. } = *self;
+        if course.steered() < course.stem.len() {
+            self.omitted.insert("the choices in the cycle: they do not come to repeat".to_owned());
+        }
+        let drawn = trace.steps.iter().filter(|step| matches!(step, Step::Draw { .. })).count();
+        if drawn < trace.draws {
+            self.omitted.insert("the values of uninitialised memory".to_owned());
+        }
+        // A reader finds the start of a `do` loop only by its test.
+        let entry = set.first.max(usize::from(head.kind == Some(LoopKind::BodyFirst)));
+        let visits = trace.visits.get(entry..=set.last.max(entry + 1).min(trace.visits.len().max(1) - 1));
+        let Some(visits @ [first, _, ..]) = visits else {
+            self.omitted.insert("the way round the cycle: the run takes too long to get there".to_owned());
+            let arrive = Goal::Arrive { from: 0, from_test: false };
+            let mut stem = self.legs(0..trace.visits.first().copied().unwrap_or(trace.steps.len()), None, 0);
+            stem.push(Leg { marks: Vec::new(), goal: arrive.clone(), is_ambiguous: true });
+            return (
+                stem,
+                vec![vec![Leg {
+                    marks: vec![Mark { line: head.position.line, offset: None }],
+                    goal: arrive,
+                    is_ambiguous: false,
+                }]],
+            );
+        };
+        let call = trace.arrival(*first).filter(|_| head.kind.is_some()).map(|arrival| arrival.call);
+        let stem = self.legs(
+            0..*first + 1,
+            call.map(|call| (call, head.function.as_str())),
+            trace.visits[set.first],
+        );
+        (stem, visits.windows(2).map(|pair| self.legs(pair[0] + 1..pair[1] + 1, None, 0)).collect())
+    }
+
+    /// `call` is that of the head's function to point out. An arrival before `settled` is outside the set.
+    fn legs(&mut self, steps: std::ops::Range<usize>, call: Option<(u64, &str)>, settled: usize) -> Vec<Leg> {
+        let (mut legs, mut marks, mut passed) = (Vec::new(), Vec::new(), Vec::<Goal>::new());
+        let end = steps.end;
+        for index in steps {
+            let (goal, is_due) = match self.trace.steps[index] {
+                Step::Pass(position) => {
+                    marks.push(Mark { line: position.line, offset: self.tokens.offset(position) });
+                    continue;
+                }
+                Step::Draw { number, function, at } => match self.waypoint(number, function, at) {
+                    Some(waypoint) => (Goal::Steer(waypoint), true),
+                    None => continue,
+                },
+                Step::Call { number, function, line } => match call {
+                    Some((wanted, name)) if name == function && line > 0 => {
+                        (Goal::Call(line), number == wanted)
+                    }
+                    _ => continue,
+                },
+                Step::Arrival(_) if index + 1 < end && index >= settled => continue,
+                Step::Arrival(trace::Arrival { from, from_test, .. }) => {
+                    (Goal::Arrive { from, from_test }, index + 1 == end)
+                }
+            };
+            if is_due {
+                let is_ambiguous = std::mem::take(&mut passed).contains(&goal);
+                legs.push(Leg { marks: std::mem::take(&mut marks), goal, is_ambiguous });
+            } else if !passed.contains(&goal) {
+                passed.push(goal);
+            }
+        }
+        legs
+    }
+
+    /// `at` is the call or the declared name.
+    fn waypoint(&mut self, number: usize, function: &str, at: Position) -> Option<Waypoint> {
+        let (draw, value) =
+            self.course.nth(number).filter(|_| self.course.is_whole || number < self.course.steered())?;
+        let Some(value) = constant(draw, value) else {
+            self.omitted.insert(format!("a value on line {}: no constant has it", at.line));
+            return None;
+        };
+        let waypoint = match draw.call {
+            Some(closing) => self.tokens.callee(closing).map(|(start, callee)| Waypoint::Return {
+                line: start.line,
+                closing,
+                callee: callee.to_owned(),
+                value,
+            }),
+            None => self.assumption(draw, function, at, &value),
+        };
+        if waypoint.is_none() {
+            let place = if at.line == 0 {
+                "in a library function".to_owned()
+            } else {
+                format!("on line {}", at.line)
+            };
+            self.omitted
+                .insert(format!("a value {place}: the file's own text has no plain call or variable for it"));
+        }
+        waypoint
+    }
+
+    fn assumption(&self, draw: &Draw, function: &str, at: Position, value: &str) -> Option<Waypoint> {
+        let name = self.tokens.at(at)?;
+        let statement = match &draw.label {
+            Some(parameter) if parameter == name => self.tokens.body_after(at),
+            Some(_) => return None,
+            None => self.tokens.is_declarator(at).then(|| self.tokens.statement_after(at))?,
+        };
+        let (function, condition) = (function.to_owned(), format!("{name} == {value}"));
+        Some(Waypoint::Assumption { declaration: at, statement, function, condition })
+    }
+}
+
+fn constant(draw: &Draw, value: &Int) -> Option<String> {
     let float = match draw.float_bits {
-        None => return constant(value),
+        None => {
+            return i128::try_from(value)
+                .ok()
+                .filter(|value| (i64::MIN.into()..=u64::MAX.into()).contains(value))
+                .map(literal);
+        }
         Some(32) => f64::from(f32::from_bits(value.try_into().ok()?)),
         Some(_) => f64::from_bits(value.try_into().ok()?),
     };
     float.is_finite().then(|| format!("{float:?}"))
-}
-
-fn constant(value: &Int) -> Option<String> {
-    let unsigned = u64::try_from(value).ok().map(|value| format!("{value}U"));
-    i64::try_from(value).ok().map(|value| value.to_string()).or(unsigned)
-}
-
-/// Gives a parameter or an uninitialised variable its value, at the first statement in its scope.
-fn assumption(input: &Input, value: &Int, tokens: &Tokens) -> Option<Waypoint> {
-    let statement = match input.source {
-        InputSource::Nondet => None,
-        InputSource::Parameter => tokens.body_after(input.position),
-        InputSource::Uninitialised => tokens.statement_after(input.position),
-    }?;
-    // The input has the variable's name, but for a number that makes it unique. A part of it has another.
-    let name = tokens.at(input.position)?;
-    let is_whole = input.name.strip_prefix(name)?.chars().all(|next| next == '_' || next.is_ascii_digit());
-    let condition = format!("{name} == {}", constant(value)?);
-    (is_whole && input.site.offset == 0).then_some(Waypoint::Assumption {
-        statement,
-        declaration: input.position,
-        condition,
-    })
-}
-
-/// A statement is passed once, so the assumptions before it are one waypoint.
-fn merged(mut waypoints: Vec<Waypoint>) -> Vec<Waypoint> {
-    waypoints.dedup_by(|later, first| match (first, later) {
-        (
-            Waypoint::Assumption { statement, condition, .. },
-            Waypoint::Assumption { statement: same, condition: more, .. },
-        ) if statement == same => {
-            *condition += &format!(" && {more}");
-            true
-        }
-        _ => false,
-    });
-    waypoints
-}
-
-/// Where a loop's location is in the user's own text, and whether that is the keyword of its test.
-pub fn anchor(location: &Location, tokens: &Tokens) -> Option<(Position, bool)> {
-    let LocationKind::Loop(span) = &location.kind else { return None };
-    if span.at_test {
-        return matches!(tokens.at(location.position)?, "while" | "for").then_some((location.position, true));
-    }
-    span.body
-        .filter(|body| *body != location.position && tokens.at(*body).is_some())
-        .map(|body| (body, false))
-}
-
-fn describe_head(proof: &Proof, position: Position, tokens: &Tokens) -> Head {
-    let system = proof.system();
-    let is_head = |id: &LocationId| {
-        matches!(system.locations[*id].kind, LocationKind::Loop(_) | LocationKind::Routine(_))
-    };
-    let copies: Vec<LocationId> = (0..system.locations.len())
-        .filter(is_head)
-        .filter(|id| system.locations[*id].position == position)
-        .collect();
-    let location = copies.first().map(|id| &system.locations[*id]);
-    let (kind, statement) = match location.map(|location| (&location.kind, anchor(location, tokens))) {
-        Some((LocationKind::Loop(span), anchor)) => {
-            let is_alone = matches!(copies.as_slice(), [only] if !shares_a_cycle(system, *only));
-            let kind = if anchor == Some((position, true)) && is_alone {
-                HeadKind::Test(position)
-            } else {
-                HeadKind::Loop
-            };
-            (kind, span.body.filter(|body| *body != position && tokens.at(*body).is_some()))
-        }
-        Some(_) => (HeadKind::Recursion, tokens.body_after(position)),
-        None => (HeadKind::Loop, None),
-    };
-    let recurrent_set = match copies.as_slice() {
-        [only] => Scope::new(system, &system.locations[*only], &Tidier::default())
-            .invariant(recurrent_set(proof, *only)),
-        _ => "1".to_owned(),
-    };
-    let function = location.map(|location| location.function.clone()).unwrap_or_default();
-    Head { line: position.line, function, kind, statement, recurrent_set }
-}
-
-/// Whether another head lies on a cycle through this one.
-fn shares_a_cycle(system: &System, head: LocationId) -> bool {
-    let mut seen = rustc_hash::FxHashSet::default();
-    let mut pending = vec![(head, false)];
-    while let Some((id, past_another)) = pending.pop() {
-        for edge in &system.locations[id].edges {
-            if edge.target == head && past_another {
-                return true;
-            }
-            let next =
-                (edge.target, past_another || system.locations[edge.target].kind != LocationKind::Junction);
-            if edge.target != head && seen.insert(next) {
-                pending.push(next);
-            }
-        }
-    }
-    false
-}
-
-/// Holds whenever the run is at the location.
-fn recurrent_set(proof: &Proof, location: LocationId) -> Term {
-    let diverging = proof.certificate().partition.region(location, Fate::Diverges);
-    let Some(lasso) = proof.lasso() else { return diverging };
-    // With choices, the lasso need not be the run that the partition steers.
-    let is_covered = proof.system().is_deterministic() && crate::divergence::run(proof).next().is_some();
-    visited_states(proof, lasso, location).unwrap_or(diverging | Term::bool(!is_covered))
-}
-
-/// The states of a short lasso, if the system can follow it: with no havoc, and one value for each choice.
-fn visited_states(proof: &Proof, lasso: &Lasso, location: LocationId) -> Option<Term> {
-    let system = proof.system();
-    let mut choices = Vec::new();
-    for choice in &system.choices {
-        let drawn = lasso
-            .stem
-            .iter()
-            .chain(&lasso.cycle)
-            .filter(|(draw, _)| choice.site.as_ref() == Some(&draw.site));
-        let mut values = drawn.map(|(_, value)| value);
-        let first = values.next();
-        if choice.site.is_none() || values.any(|value| Some(value) != first) {
-            return None;
-        }
-        choices.extend(first.map(|value| (choice.term, value.clone())));
-    }
-    let live = system.live_variables();
-    let mut state = crate::divergence::initial_state(proof)?;
-    let mut seen: Vec<(LocationId, Term)> = Vec::new();
-    while seen.len() < LONGEST_LISTED && state.location != System::END {
-        if system.locations[state.location].terms().any(|term| term.mentions(Role::Havoc)) {
-            return None;
-        }
-        let values =
-            live[state.location].iter().map(|variable| variable.equals(Term::int(state.value(*variable))));
-        let visit = (state.location, Term::all(values));
-        if seen.contains(&visit) {
-            let here = Term::any(seen.iter().filter(|visit| visit.0 == location).map(|visit| visit.1));
-            return (!here.is_false()).then_some(here);
-        }
-        seen.push(visit);
-        state = system.step(&state, &choices);
-    }
-    None
 }
