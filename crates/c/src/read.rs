@@ -2,23 +2,37 @@
 
 use std::path::Path;
 
-use haltiff_graph::Program;
+use haltiff_graph::{Context, Program};
 use haltiff_parse::error::{Fault, Obstacle, Outcome};
-use haltiff_parse::source::{Compiler, Spliced, Token, align, align_condition};
+use haltiff_parse::source::{Compiler, Source, Spliced, Token, align, align_condition};
 use haltiff_parse::{Error, Options, syntax};
-use haltiff_typing::tree::{RoutineId, Unit};
+use haltiff_typing::tree::Unit;
 use haltiff_typing::{Observation, entry, type_unit};
 
-use crate::{Source, emit};
+use crate::files::{File, Purpose};
+use crate::project::Project;
+
+
 
 /// Reads the C file at `path`. The deepest nesting that is accepted needs a stack of 512 MB.
 pub fn read(path: &Path, options: &Options) -> Result<(Source, Program), Error> {
-    let source = Source::load(path)?;
-    let observation_error = |(index, fault): (usize, Fault)| Error::Observation {
-        index,
-        column: fault.at.column.max(1),
-        cause: fault.cause,
+    let mut file = read_file(path, options)?;
+    let entry = (0, entry(&mut file.unit, &options.entry).map_err(|fault| file.source.error(fault))?);
+    let project = Project::link(vec![file], options.context);
+    let program = match options.context {
+        Context::Program => project.emit(entry, Purpose::Program, &|_| true).map_err(observation_error)?,
+        Context::Library => Program {
+            example: Some(Box::new(project.for_runs(entry))),
+            ..project.for_proof(entry, &|_| true)
+        },
     };
+    let undefined = project.needs(0).1;
+Ok((project.into_files().remove(0).source, Program { undefined, ..program }))
+}
+
+/// Reads and types one file of a project.
+pub fn read_file(path: &Path, options: &Options) -> Result<File, Error> {
+    let source = Source::load(path)?;
     let conditions: Vec<_> =
         options.observations.iter().map(|text| Spliced::new(&text.replace('\n', " "))).collect();
     let conditions: Vec<_> = conditions.iter().map(Spliced::tokens).collect();
@@ -30,7 +44,8 @@ pub fn read(path: &Path, options: &Options) -> Result<(Source, Program), Error> 
     let compiler = Compiler::new(&source, &original, options);
     let output = compiler.needs_preprocessor().then(|| compiler.preprocess()).transpose();
     let output = output.map_err(|fault| source.error(fault))?;
-    let expanded = output.as_ref().map(|output| align(output.program.tokens(), &original));
+    let (expanded, headers) =
+        output.as_ref().map(|output| align(output.program.tokens(), &original, options.header_lines)).unzip();
     let conditions = match &output {
         Some(output) => output
             .conditions
@@ -41,11 +56,13 @@ pub fn read(path: &Path, options: &Options) -> Result<(Source, Program), Error> 
         None => conditions,
     };
     let observations = parsed(&conditions).map_err(observation_error)?;
-    let (unit, entry) =
-        checked(&source, expanded.as_ref().unwrap_or(&original), &compiler, &observations, options)
-            .map_err(|fault| source.error(fault))?;
-    let program = emit::program(&unit, entry, options).map_err(observation_error)?;
-    Ok((source, program))
+    let unit = typed(&source, expanded.as_ref().unwrap_or(&original), &compiler, &observations, options)
+        .map_err(|fault| source.error(fault))?;
+    Ok(File { source, headers: headers.unwrap_or_default(), unit, integers: options.integers })
+}
+
+fn observation_error((index, fault): (usize, Fault)) -> Error {
+    Error::Observation { index, column: fault.at.column.max(1), cause: fault.cause }
 }
 
 fn parsed<'a>(conditions: &[Vec<Token<'a>>]) -> Result<Vec<Observation<'a>>, (usize, Fault)> {
@@ -54,20 +71,18 @@ fn parsed<'a>(conditions: &[Vec<Token<'a>>]) -> Result<Vec<Observation<'a>>, (us
     conditions.iter().enumerate().map(parse).collect()
 }
 
-fn checked(
+fn typed(
     source: &Source,
     tokens: &[Token<'_>],
     compiler: &Compiler,
     observations: &[Observation<'_>],
     options: &Options,
-) -> Outcome<(Unit, RoutineId)> {
+) -> Outcome<Unit> {
     let compiles = || compiler.accepts();
     let mut syntax = syntax::parse(tokens, &compiles)?;
     syntax.latin1 = source.is_latin1();
     if let Some(at) = compiler.misnumbered_line() {
         syntax.obstacle = Some(Obstacle { construct: "`__LINE__` together with `#line`".to_owned(), at });
     }
-    let mut unit = type_unit(&syntax, observations, options, &compiles)?;
-    let entry = entry(&mut unit, &options.entry)?;
-    Ok((unit, entry))
+    type_unit(&syntax, observations, options, &compiles)
 }

@@ -37,3 +37,16 @@ pub(crate) fn leaned_on(
         }
     }
 }
+
+/// The promises of the variables that the partition speaks of. It holds for all values of any other
+/// variable, and so also where a count that is promised to run out never does.
+pub(crate) fn promises(system: &System, partition: &Partition) -> Vec<Assumption> {
+    if system.variables.iter().all(|variable| variable.meaning.promise.is_none()) {
+        return Vec::new();
+    }
+    let leaves = partition.trees.iter().flat_map(|tree| tree.leaves());
+    let terms = leaves.flat_map(|(path, leaf)| leaf.iter().flat_map(|member| member.values()).chain([path]));
+    let promise =
+        |variable: Term| system.variables.get(variable.as_var()?.index as usize)?.meaning.promise.clone();
+    variables(terms).into_iter().filter_map(promise).collect()
+}

@@ -5,6 +5,7 @@
 mod assumptions;
 mod certificate;
 pub mod file;
+mod lasso;
 mod loops;
 mod obligations;
 mod proof;
@@ -14,9 +15,10 @@ mod replay;
 mod structure;
 
 pub use certificate::{Certificate, ClassId, Fate, Leaf, Member, Partition, Run, Tree};
+pub use lasso::{Lasso, Pivot};
 pub use loops::{IsolatedLoop, LoopProof};
 pub use obligations::{Obligation, Rule, check_partition, lowered, obligations};
-pub use proof::{Lasso, Pivot, Proof, Verdict, check};
+pub use proof::{Proof, Verdict, check};
 pub use quotient::{Bisimulation, Claim, Quotient, check_quotient, indeterminacy, labelled};
 pub use rejection::{Counterexample, Rejection};
 pub use replay::{Exploration, Leg, ReplayError, replay_all, replay_lasso};

@@ -3,14 +3,15 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use haltiff_ir::{Assumption, Draw, Evaluator, Executable, Input, Int, LoopId, Position, Site, System, Term};
+use haltiff_ir::{Assumption, Draw, Evaluator, Executable, System, Term};
 use haltiff_smt::{Effort, Solver};
 
-use crate::assumptions::leaned_on;
+use crate::assumptions::{leaned_on, promises};
+use crate::lasso::Lasso;
+use crate::replay::replay_without;
 use crate::structure::check_claims;
 use crate::{
     Certificate, Fate, Leg, Obligation, Rejection, ReplayError, Rule, Run, check_partition, replay_all,
-    replay_lasso,
 };
 
 /// The instructions that a replay may take.
@@ -21,25 +22,6 @@ pub enum Verdict {
     True,
     False,
     Unknown,
-}
-
-/// A replayed run that repeats a state.
-#[derive(Debug, Clone)]
-pub struct Lasso {
-    pub stem: Vec<(Draw, Int)>,
-    pub cycle: Vec<(Draw, Int)>,
-    pub pivot: Pivot,
-    pub assumptions: Vec<Assumption>,
-}
-
-/// The head of the innermost loop or recursion that a lasso never leaves.
-#[derive(Debug, Clone)]
-pub struct Pivot {
-    pub position: Position,
-    /// That one comes last, after those around it in its function.
-    pub within: Vec<LoopId>,
-    /// The number of the cycle's draws before it.
-    pub draws: usize,
 }
 
 /// A certificate that has passed the checker.
@@ -120,6 +102,7 @@ pub fn check(
         |kind: &Assumption| !kind.ends_runs() && (lasso.is_none() || *kind != Assumption::SignedOverflow);
     leaned_on(&system, partition, Fate::Diverges, matters, &mut assumptions, solver);
     solver.effort = effort;
+    assumptions.extend(promises(&system, partition));
     let assumptions = assumptions.into_iter().collect();
     Ok(Proof { system, certificate, obligations, verdict, exact, lasso, assumptions })
 }
@@ -127,43 +110,19 @@ pub fn check(
 impl Run {
     /// The outcome of replaying it, if it is a lasso.
     pub fn replay_lasso(&self, executable: &dyn Executable) -> Option<Result<Lasso, ReplayError>> {
+        self.replay_without(executable, &|_, _| false)
+    }
+
+    /// With some draws unknown, which shows whether the run needs their values. `is_left_out` is also told whether a draw is in the cycle.
+    pub fn replay_without(
+        &self,
+        executable: &dyn Executable,
+        is_left_out: &dyn Fn(&Draw, bool) -> bool,
+    ) -> Option<Result<Lasso, ReplayError>> {
         let Self::Lasso { stem, cycle, stem_heads, cycle_heads } = self else { return None };
         let (stem, cycle) =
             (Leg { values: stem, heads: *stem_heads }, Leg { values: cycle, heads: *cycle_heads });
-        Some(replay_lasso(executable, stem, cycle, REPLAY_FUEL))
-    }
-}
-
-impl Lasso {
-    /// The value that the run draws at the site, if it gets there.
-    pub fn value_at(&self, site: &Site) -> Option<&Int> {
-        self.stem.iter().chain(&self.cycle).find(|(draw, _)| draw.site == *site).map(|(_, value)| value)
-    }
-
-    /// An input that the run does not read is taken to be irrelevant. That would be wrong for one that it reads
-    /// from the same instruction, but under another site or as another type.
-    fn misread_input<'a>(&self, system: &'a System) -> Option<&'a Input> {
-        let is_listed = |draw: &Draw| {
-            system.inputs.iter().any(|input| input.site == draw.site && input.term.range() == draw.range)
-                || system.choices.iter().any(|choice| choice.site.as_ref() == Some(&draw.site))
-        };
-        let draws = self.stem.iter().chain(&self.cycle).map(|(draw, _)| draw);
-        let mut suspects = draws.filter_map(|draw| {
-            let input =
-                system.inputs.iter().find(|input| input.site.points.last() == draw.site.points.last())?;
-            Some((draw, input))
-        });
-        suspects.find(|(draw, _)| !is_listed(draw)).map(|(_, input)| input)
-    }
-
-    /// Holds of the inputs that the run reads the same values from.
-    pub fn inputs(&self, system: &System) -> Term {
-        Term::all(
-            system
-                .inputs
-                .iter()
-                .filter_map(|input| Some(input.term.equals(Term::int(self.value_at(&input.site)?.clone())))),
-        )
+        Some(replay_without(executable, stem, cycle, REPLAY_FUEL, is_left_out))
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use haltiff_ir::{Assumption, Draw, Event, Executable, Execution, Int, Position, View};
+use haltiff_ir::{Assumption, Draw, Drawer, Event, Executable, Execution, Int, Position, View};
 use rustc_hash::FxHashMap;
 
 use crate::{Lasso, Pivot};
@@ -14,6 +14,8 @@ const ENUMERATED: [u32; 3] = [0, 2, 256];
 /// Bounds on the snapshots of the forks on one path, and of all forks, in bytes.
 const MAX_PATH_BYTES: usize = 8 << 20;
 const MAX_KNOWN_BYTES: usize = 256 << 20;
+/// How often the values that a cycle changes are made unknown.
+const MOST_WIDENINGS: usize = 4;
 /// What a fork takes beside its snapshot.
 const FORK_BYTES: usize = 256;
 
@@ -54,15 +56,28 @@ pub fn replay_lasso(
     executable: &dyn Executable,
     stem: Leg,
     cycle: Leg,
-    mut fuel: u64,
+    fuel: u64,
 ) -> Result<Lasso, ReplayError> {
+    replay_without(executable, stem, cycle, fuel, &|_, _| false)
+}
+
+/// As [`replay_lasso`], but some values are left unknown. `is_left_out` is also told whether a draw is in the cycle.
+pub(crate) fn replay_without(
+    executable: &dyn Executable,
+    stem: Leg,
+    cycle: Leg,
+    mut fuel: u64,
+    is_left_out: &dyn Fn(&Draw, bool) -> bool,
+) -> Result<Lasso, ReplayError> {
+    let in_cycle = &|draw: &Draw| is_left_out(draw, true);
     let mut run = executable.start();
-    let stem_draws = follow(&mut *run, stem, &mut fuel, |_, _, _| {})?;
-    let start = run.fork();
+    let stem_draws = follow(&mut *run, stem, &mut fuel, &|draw| is_left_out(draw, false), |_, _, _| {})?;
+    let mut start = run.fork();
+    run.mark();
     // The cycle goes round the outermost loop whose head it passes in the oldest call that passes any.
     let (mut outermost, mut last) = ((u64::MAX, 0), Position::default());
     let mut pivot = Pivot { position: last, within: Vec::new(), draws: 0 };
-    let cycle_draws = follow(&mut *run, cycle, &mut fuel, |run, position, draws| {
+    let cycle_draws = follow(&mut *run, cycle, &mut fuel, in_cycle, |run, position, draws| {
         let depth = (run.innermost_call(), run.loops().len());
         if depth <= outermost {
             (outermost, pivot) = (depth, Pivot { position, within: run.loops().to_vec(), draws });
@@ -75,20 +90,31 @@ pub fn replay_lasso(
         pivot = Pivot { position: last, within: recursion, draws: 0 };
     }
     pivot.draws %= cycle_draws.len().max(1);
-    if run.snapshot(view) != start.snapshot(view) {
-        return Err(ReplayError::NoRepeat);
+    // What changes must not matter: the cycle has to repeat with that unknown, and so for all of its values.
+    let mut widenings = 0..MOST_WIDENINGS;
+    while run.snapshot(view) != start.snapshot(view) {
+        run.forget_changes();
+        if run.snapshot(view) != start.snapshot(view) {
+            widenings.next().ok_or(ReplayError::NoRepeat)?;
+            start = run.fork();
+            run.mark();
+            let again = follow(&mut *run, cycle, &mut fuel, in_cycle, |_, _, _| {});
+            let returns = view == View::CALL && !run.is_active(start.innermost_call());
+            again.ok().filter(|_| !returns).ok_or(ReplayError::NoRepeat)?;
+        }
     }
     // A value without influence may settle in the first round. One that goes on changing may overflow.
     let view = View { overflow: true, ..view };
     let mut drifts = false;
     let first = run.snapshot(view);
     if first != start.snapshot(view) {
-        drifts = follow(&mut *run, cycle, &mut fuel, |_, _, _| {}).is_err() || run.snapshot(view) != first;
+        drifts = follow(&mut *run, cycle, &mut fuel, in_cycle, |_, _, _| {}).is_err()
+            || run.snapshot(view) != first;
     }
     let mut assumptions = BTreeSet::from_iter(run.assumptions());
     assumptions.extend(drifts.then_some(Assumption::SignedOverflow));
     let assumptions = assumptions.into_iter().collect();
-    Ok(Lasso { stem: stem_draws, cycle: cycle_draws, pivot, assumptions })
+    Ok(Lasso { stem: stem_draws, cycle: cycle_draws, pivot, assumptions, given: run.given() })
 }
 
 /// `at_head` is also told the number of draws so far.
@@ -96,6 +122,7 @@ fn follow(
     run: &mut dyn Execution,
     leg: Leg,
     fuel: &mut u64,
+    is_left_out: &dyn Fn(&Draw) -> bool,
     mut at_head: impl FnMut(&dyn Execution, Position, usize),
 ) -> Result<Vec<(Draw, Int)>, ReplayError> {
     if leg.heads == 0 {
@@ -114,7 +141,7 @@ fn follow(
                 if !draw.range.contains(value) {
                     return Err(ReplayError::OutOfRange(value.clone()));
                 }
-                run.supply(Some(value));
+                run.supply(Some(value).filter(|_| !is_left_out(&draw)));
                 draws.push((draw, value.clone()));
             }
             Event::Branch => return Err(ReplayError::UnknownBranch),
@@ -263,7 +290,7 @@ impl<'a> Exploration<'a> {
 
 fn few_values(draw: &Draw, limit: u32) -> Option<Vec<Answer>> {
     let (low, high) = (draw.range.low.as_ref()?, draw.range.high.as_ref()?);
-    let last = u32::try_from(high - low).ok().filter(|last| *last < limit)?;
+    let last = u32::try_from(high - low).ok().filter(|last| *last < limit && draw.by == Drawer::Program)?;
     Some((0..=last).map(|step| Answer::Value(low + step)).collect())
 }
 

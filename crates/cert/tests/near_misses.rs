@@ -50,6 +50,7 @@ fn system(next: Term) -> System {
     System {
         variables: vec![variable(input(), "x.in"), variable(x(), "x")],
         inputs: vec![Input {
+            probe: None,
             term: input(),
             name: "x".to_owned(),
             label: "x".to_owned(),

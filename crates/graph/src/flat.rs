@@ -196,7 +196,7 @@ impl<'p> Flat<'p> {
         self.called_at(call.frame).or(Some(self.nodes[call.resumes_at].position))
     }
 
-    fn successors(&self, node: NodeId) -> Vec<NodeId> {
+    pub fn successors(&self, node: NodeId) -> Vec<NodeId> {
         match &self.nodes[node].exit {
             Exit::Jump(next) => vec![*next],
             Exit::Branch { then, otherwise, .. } => vec![*then, *otherwise],

@@ -2,6 +2,7 @@
 
 pub mod calls;
 pub mod flat;
+pub mod forms;
 pub mod loops;
 mod model;
 pub mod operands;
@@ -10,6 +11,7 @@ mod program;
 pub mod scalars;
 pub mod walks;
 pub mod world;
+pub mod zone;
 
-pub use model::{DataModel, Integers};
+pub use model::*;
 pub use program::*;

@@ -11,6 +11,8 @@ pub fn of_action(action: &Action) -> Vec<&Expr> {
         | Action::Draw { .. }
         | Action::Havoc { .. }
         | Action::Outside { .. }
+        | Action::Give { .. }
+        | Action::Clobber(_)
         | Action::Lean(_) => Vec::new(),
         Action::Assign { value: operand, .. }
         | Action::Allocate { size: operand, .. }
@@ -18,6 +20,9 @@ pub fn of_action(action: &Action) -> Vec<&Expr> {
         | Action::Free { address: operand }
         | Action::Escape(operand)
         | Action::Disclose(operand)
+        | Action::Share(operand)
+        | Action::Recognise { pointer: operand, .. }
+        | Action::StreamState { handle: operand, .. }
         | Action::BlockSize { address: operand, .. } => vec![operand],
         Action::Store { address, value, .. } => vec![address, value],
         Action::Scramble { to, size } => [to].into_iter().chain(size).collect(),
@@ -48,6 +53,9 @@ pub fn target(action: &Action) -> Option<VariableId> {
         | Action::Havoc { target }
         | Action::Load { target, .. }
         | Action::Allocate { target, .. }
+        | Action::Give { variable: target, .. }
+        | Action::Recognise { target, .. }
+        | Action::StreamState { target, .. }
         | Action::BlockSize { target, .. } => Some(*target),
         Action::Call { target, .. } => *target,
         Action::Retire(_)
@@ -59,6 +67,8 @@ pub fn target(action: &Action) -> Option<VariableId> {
         | Action::Disclose(_)
         | Action::Scramble { .. }
         | Action::Outside { .. }
+        | Action::Share(_)
+        | Action::Clobber(_)
         | Action::Lean(_) => None,
     }
 }
@@ -76,7 +86,7 @@ pub fn successors(exit: &Exit) -> impl Iterator<Item = usize> {
 }
 
 /// Visits an expression and all that it is made of.
-pub fn each_part(expr: &Expr, visit: &mut dyn FnMut(&Expr)) {
+pub fn each_part<'e>(expr: &'e Expr, visit: &mut dyn FnMut(&'e Expr)) {
     visit(expr);
     match expr {
         Expr::Int(..)

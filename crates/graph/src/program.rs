@@ -4,10 +4,14 @@
 //! Expressions are pure and never trap. Aggregates live in memory and are reached by byte offsets.
 
 use std::collections::BTreeSet;
+use std::sync::{Arc, LazyLock};
 
 use haltiff_ir::{Assumption, Int, Position, Range};
+use rustc_hash::FxHashMap;
 
-use crate::{DataModel, Integers};
+use crate::forms::{Access, FormId, Forms};
+use crate::model::{Context, DataModel, FloatType, IntType, Integers, Scalar};
+use crate::zone::Zone;
 
 #[derive(Debug, Clone)]
 pub struct Program {
@@ -20,6 +24,49 @@ pub struct Program {
     pub startup: FunctionId,
     pub entry: FunctionId,
     pub escaped: Escaped,
+    pub context: Context,
+    pub forms: Arc<Forms>,
+    /// By point. Only the library context has them.
+    pub accesses: FxHashMap<u32, Arc<Access>>,
+    /// What concrete runs use in the library context, where this program has many more runs than the real one.
+    pub example: Option<Box<Program>>,
+    /// Whether it has only some of the real runs, so that their ending proves nothing.
+    pub is_example: bool, pub undefined: Vec<Undefined>, }
+
+/// A name that the files use and do not define, and that is not the system's.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Undefined {
+    Function(String),
+    /// With its size.
+    Variable(String, u64),
+}
+
+/// A variable whose first contents come from the entry's caller.
+#[derive(Debug, Clone)]
+pub struct Root {
+    /// Unique. For a parameter or a global, it is its name.
+    pub name: String,
+    pub form: FormId,
+    pub kind: RootKind,
+/// Whether the linker knows it by that name.
+pub is_linked: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum RootKind {
+    Parameter,
+    /// If it is `shared`, the caller can have pointers to it.
+    Global {
+        shared: bool,
+    },
+    /// A static variable that no condition at the call can speak of.
+    Hidden {
+        shared: bool,
+    },
+    /// A pointer that is null or a new stream each time.
+    Opened,
+    /// A pointer from unknown code, which each time is null or points to the same object.
+    Answer,
 }
 
 /// The memory that code outside the file may have pointers to.
@@ -64,29 +111,6 @@ pub enum Storage {
     /// `scalar` is its type if it is no aggregate. A write to a read-only block is an invalid access,
     /// except in the startup function.
     Memory { size: u64, scalar: Option<Scalar>, read_only: bool },
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Scalar {
-    Int(IntType),
-    Float(FloatType),
-    Pointer,
-}
-
-/// `_Bool` is the unsigned type of one bit, and takes one byte. A conversion to a bit-field may have
-/// any width; memory is accessed at widths of 1, 8, 16, 32, 64 and 128 only.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct IntType {
-    pub bits: u8,
-    pub signed: bool,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum FloatType {
-    Single,
-    Double,
-    /// `long double` and every other format, with its size in bytes. Its values are never computed.
-    Other(u8),
 }
 
 #[derive(Debug, Clone)]
@@ -222,6 +246,25 @@ pub enum Action {
     Outside {
         writes_escaped: bool,
     },
+    /// A pointer register, or a variable in memory, gets what the caller has put there.
+    Give {
+        variable: VariableId,
+        root: Box<Root>,
+    },
+    /// Code that is not followed gets the pointer, and may keep it.
+    Share(Expr),
+    /// Code that is not followed writes to what it shares with the program, within the zone.
+    Clobber(Zone),
+    /// 1 if the pointer is to a function of the program, and 0 if not. Null ends the run.
+    Recognise {
+        target: VariableId,
+        pointer: Expr,
+    },
+    /// In an example, the address of the state of a stream, or of the descriptor before this number.
+    StreamState {
+        target: VariableId,
+        handle: Expr,
+    },
     /// A run that passes here leans on the assumption.
     Lean(Assumption),
 }
@@ -231,9 +274,11 @@ pub enum DrawOrigin {
     /// A `__VERIFIER_nondet_*` call, with the variable that first receives the value (else
     /// `nondet`), the C type of the value, and the position of the call's closing parenthesis.
     /// The label says where the value lands, or where it comes from.
-    Nondet { name: String, label: String, type_name: String, closing: Position },
+    Nondet { name: String, label: String, type_name: String, closing: Position, function: String },
     /// A parameter of the entry function.
     Parameter { name: String, type_name: String },
+    /// What unknown code returns in the library context, where that is never an input.
+    Answer { label: String },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -343,6 +388,15 @@ pub enum Comparison {
 }
 
 impl Program {
+    /// The program that concrete runs follow.
+    pub fn runnable(&self) -> &Self {
+        self.example.as_deref().unwrap_or(self)
+    }
+
+    pub fn access(&self, point: u32) -> &Access {
+        static UNKNOWN: LazyLock<Access> = LazyLock::new(Access::default);
+        self.accesses.get(&point).map_or(&UNKNOWN, Arc::as_ref)
+    }
     pub fn function(&self, id: FunctionId) -> &Function {
         &self.functions[id.0 as usize]
     }
@@ -364,42 +418,9 @@ impl DrawOrigin {
 
     pub fn label(&self) -> &str {
         match self {
-            Self::Nondet { label, .. } | Self::Parameter { name: label, .. } => label,
-        }
-    }
-}
-
-impl IntType {
-    pub const BOOL: Self = Self { bits: 1, signed: false };
-    pub const INT: Self = Self { bits: 32, signed: true };
-
-    pub fn min(self) -> Int {
-        if self.signed { -(Int::ONE << (self.bits as usize - 1)) } else { Int::ZERO }
-    }
-
-    pub fn max(self) -> Int {
-        (Int::ONE << (self.bits as usize - usize::from(self.signed))) - Int::ONE
-    }
-
-    pub fn holds(self, value: &Int) -> bool {
-        self.min() <= *value && *value <= self.max()
-    }
-
-    /// The value of this type that has the same low bits.
-    pub fn wrap(self, value: &Int) -> Int {
-        ((value - self.min()) & (self.max() - self.min())) + self.min()
-    }
-}
-
-impl Scalar {
-    /// The bytes that a value takes in memory.
-    pub fn size(self, model: DataModel) -> u64 {
-        match self {
-            Self::Int(int) => u64::from(int.bits).div_ceil(8),
-            Self::Float(FloatType::Single) => 4,
-            Self::Float(FloatType::Double) => 8,
-            Self::Float(FloatType::Other(size)) => size.into(),
-            Self::Pointer => model.pointer_size(),
+            Self::Nondet { label, .. } | Self::Answer { label } | Self::Parameter { name: label, .. } => {
+                label
+            }
         }
     }
 }

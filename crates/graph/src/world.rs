@@ -22,7 +22,7 @@ impl World {
                 Origin::Variable(slot) => drop(escaped.variables.insert(flat.variable(slot))),
                 Origin::Allocation { point, .. } => drop(escaped.allocations.insert(point)),
                 Origin::Function(function) => functions.push(function),
-                Origin::Null | Origin::Elsewhere => {}
+                Origin::Null | Origin::Elsewhere | Origin::Pointee => {}
             }
         }
         let follows = flat.instructions().any(|(node, instruction)| {

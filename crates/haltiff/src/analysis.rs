@@ -23,6 +23,33 @@ pub struct Analysis {
     pub diverging_input: Option<Vec<String>>,
     /// What the answer leans on that C does not promise, in words.
     pub assumptions: Vec<String>,
+/// With [`Verdict::False`], what the endless run needs.
+pub cause: Option<Cause>,
+}
+
+/// What an endless run needs, which tells how much to care about it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cause {
+    /// Nothing: no path leaves the loop.
+    NoExit,
+    /// Only certain scalar inputs.
+    Arguments,
+    /// Certain contents of a buffer, list or stream, or its end.
+    Data,
+    /// Unknown code, or a volatile object, that keeps giving some answer.
+    Outside,
+}
+
+impl From<haltiff_report::Cause> for Cause {
+    fn from(cause: haltiff_report::Cause) -> Self {
+        match cause {
+            haltiff_report::Cause::NoExit => Self::NoExit,
+            haltiff_report::Cause::Arguments => Self::Arguments,
+            haltiff_report::Cause::Data => Self::Data,
+            haltiff_report::Cause::Outside => Self::Outside,
+        }
+    }
 }
 
 /// Whether every input terminates.
@@ -77,7 +104,7 @@ impl Analysis {
                 haltiff_cert::Verdict::False => Verdict::False,
                 haltiff_cert::Verdict::Unknown => Verdict::Unknown,
             },
-            reason: outcome.reason(),
+            reason: outcome.reason(), cause: outcome.cause().map(Cause::from),
             inputs: outcome.inputs().iter().map(input).collect(),
             exact: precondition.exact,
             terminates: predicate(precondition.terminates),

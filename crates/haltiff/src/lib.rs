@@ -28,9 +28,9 @@ mod options;
 
 use std::path::Path;
 
-pub use analysis::{Analysis, Input, Predicate, Verdict};
+pub use analysis::{Analysis, Cause, Input, Predicate, Verdict};
 pub use error::Error;
-pub use options::{DataModel, Integers, Learner, Options};
+pub use options::{Context,DataModel, Integers, Learner, Options};
 
 /// Finds out for which inputs the C program at `path` ends.
 ///

@@ -9,7 +9,9 @@ use std::time::Duration;
 pub struct Options {
     /// The function where runs start. Its parameters are inputs.
     pub entry: String,
-    /// The widths of the types.
+    /// Who calls the entry.
+pub context: Context,
+/// The widths of the types.
     pub data_model: DataModel,
     /// What arithmetic means.
     pub integers: Integers,
@@ -36,6 +38,17 @@ pub enum DataModel {
     /// `long` and pointers have 64 bits.
     #[default]
     Lp64,
+}
+
+/// Who calls the entry.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Context {
+    /// Nobody: globals have their initial values, and memory behind pointers is unknown.
+    #[default]
+    Program,
+    /// Any well-behaved caller. Its memory and the globals that can change are inputs.
+    Library,
 }
 
 /// What arithmetic means.
@@ -68,7 +81,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             entry: "main".to_owned(),
-            data_model: DataModel::default(),
+            context: Context::default(), data_model: DataModel::default(),
             integers: Integers::default(),
             include_folders: Vec::new(),
             definitions: Vec::new(),
@@ -95,7 +108,8 @@ impl Options {
             entry: self.entry.clone(),
             include_folders: self.include_folders.clone(),
             definitions: self.definitions.clone(),
-            observations: Vec::new(),
+            context: match self.context { Context::Program => haltiff_graph::Context::Program, Context::Library => haltiff_graph::Context::Library },
+..haltiff_c::Options::default()
         }
     }
 }

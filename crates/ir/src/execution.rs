@@ -2,6 +2,7 @@
 //!
 //! The checker replays them and the learners search them, and neither knows C.
 
+use crate::caller::Given;
 use crate::{Assumption, Int, LoopId, Position, Range, Site};
 
 pub trait Executable: Sync {
@@ -40,6 +41,17 @@ pub trait Execution<'program> {
 
     /// What the run has leaned on so far.
     fn assumptions(&self) -> Vec<Assumption>;
+
+    /// What it has seen of its caller's memory.
+    fn given(&self) -> Given {
+        Given::default()
+    }
+
+    /// Remembers the state, for [`Execution::forget_changes`].
+    fn mark(&mut self) {}
+
+    /// Makes values unknown that differ from those at the mark, so that the state stands for more states.
+    fn forget_changes(&mut self) {}
 }
 
 /// What a snapshot shows.
@@ -83,4 +95,18 @@ pub struct Draw {
     pub float_bits: Option<u8>,
     /// The closing parenthesis of the nondet call, if it is one.
     pub call: Option<Position>,
+    pub by: Drawer,
+}
+
+/// Who decides a drawn value.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Drawer {
+    /// A parameter, a nondet call or uninitialised storage. The range holds all that it can be.
+    Program,
+    /// A number in the caller's memory.
+    Data,
+    /// Whether a pointer of the caller's is null, or where it points. It could have other values too.
+    Layout,
+    /// Code that is not in the program.
+    Outside,
 }

@@ -30,6 +30,8 @@ pub struct Meaning {
     /// The function that the subject is local to.
     pub function: Option<String>,
     pub aspect: Aspect,
+    /// What a proof leans on if it speaks of the variable.
+    pub promise: Option<Assumption>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -38,6 +40,8 @@ pub enum Aspect {
     #[default]
     Described,
     Value,
+    /// A value in memory, which the subject reads.
+    Stored,
     /// The bytes from the start of a pointer's block to the pointer.
     Offset,
     /// The bytes of a pointer's block.
@@ -71,6 +75,19 @@ pub enum Assumption {
     Library(String),
     /// Any other function without a body.
     External(String),
+    Assembly,
+    /// A loop waits for something that a device or another thread could change.
+    Undisturbed,
+    /// From here on, the promises of a well-behaved caller. The first pointer does not point into the object.
+    Separate(String, String),
+    Typed,
+    /// The links, and where the walk starts.
+    Acyclic(String, String),
+    /// The links, and where they lead.
+    Ring(String, String),
+    /// In words.
+    Finite(String),
+    Returns(String),
 }
 
 impl Assumption {
@@ -81,7 +98,15 @@ impl Assumption {
 
     /// Whether it trusts code that is not in the file to return, which matters even if no loop follows.
     pub fn trusts_code(&self) -> bool {
-        matches!(self, Self::Callbacks | Self::Weak(_) | Self::Library(_) | Self::External(_))
+        matches!(
+            self,
+            Self::Callbacks
+                | Self::Weak(_)
+                | Self::Library(_)
+                | Self::External(_)
+                | Self::Assembly
+                | Self::Returns(_)
+        )
     }
 }
 
@@ -102,7 +127,15 @@ Self::Reallocation => "realloc moves the block to a new address",
 Self::Comparison => "strcmp, strncmp and memcmp return the difference of the first unequal bytes",
 Self::Precision => "floating-point results are rounded to their types, without the x87's excess precision",
 Self::Callbacks => "code outside the file calls back only during a call of it or at exit, and only finitely often",
-Self::Weak(name) => return write!(out, "no other file replaces the weak definition of {name}"),
+Self::Assembly => "inline assembly ends, and writes only its outputs and what its operands reach",
+            Self::Undisturbed => "no device and no other thread changes what the endless loop reads",
+            Self::Typed => "separate: memory that is written as one member or type is not read as another, unless a cast leads there",
+            Self::Separate(pointer, object) => return write!(out, "separate: {pointer} does not point into {object}"),
+            Self::Acyclic(links, start) => return write!(out, "acyclic: following {links} from {start} ends"),
+            Self::Ring(links, head) => return write!(out, "ring: following {links} leads back to {head}"),
+            Self::Finite(promise) => return write!(out, "finite: {promise}"),
+            Self::Returns(name) => return write!(out, "returns: {name} returns, and writes only what its arguments reach"),
+            Self::Weak(name) => return write!(out, "no other file replaces the weak definition of {name}"),
 Self::Library(name) => return write!(out, "{name} has no body: it is the C library's, and returns"),
 Self::External(name) => {
 let effects = "writes only what its arguments reach, and calls only functions that have escaped";

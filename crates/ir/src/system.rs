@@ -1,5 +1,6 @@
 //! The transition system over Z^n.
 
+use crate::caller::Probe;
 use crate::{Assumption, Kind, LoopId, Meaning, Position, Range, Rewriter, Role, Site, Term, variables};
 
 /// An index into [`System::locations`].
@@ -42,6 +43,8 @@ pub struct Input {
     pub site: Site,
     /// The closing parenthesis of the nondet call, if it is one.
     pub call: Option<Position>,
+    /// Set if it lies in the caller's memory. Then its name is the C expression that reads it.
+    pub probe: Option<Probe>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -49,6 +52,8 @@ pub enum InputSource {
     Nondet,
     Parameter,
     Uninitialised,
+    Memory,
+    Global,
 }
 
 #[derive(Debug, Clone)]

@@ -2,6 +2,7 @@
 
 use haltiff_graph::flat::{FrameId, NodeId, SlotId};
 use haltiff_graph::walks;
+use haltiff_ir::caller::Probe;
 use haltiff_ir::{
     Assumption, Choice, Input, InputSource, Int, LocationKind, Meaning, Position, Range, Role, Routine, Term,
     variables,
@@ -105,6 +106,11 @@ pub enum Statement<'p> {
         condition: Term,
     },
     Draw(Box<Draw<'p>>),
+    /// The variables keep their values only by the assumption, which counts if one of them is still needed.
+    Keeps {
+        variables: Vec<usize>,
+        assumption: Assumption,
+    },
 }
 
 /// A value that is still to become an input or a choice.
@@ -122,6 +128,7 @@ pub struct Draw<'p> {
     pub frame: FrameId,
     pub point: u32,
     pub offset: u64,
+    pub probe: Option<Probe>,
 }
 
 pub enum Exit {

@@ -79,7 +79,8 @@ fn trim(statement: &mut Statement, needed: &Variables, demand: Demand) -> bool {
             updates.retain(|update| needed.contains(index(update.0)));
             !updates.is_empty()
         }
-        Statement::Draw(draw) if draw.source == InputSource::Uninitialised => {
+        Statement::Keeps { variables, .. } => variables.iter().any(|variable| needed.contains(*variable)),
+        Statement::Draw(draw) if draw.source == InputSource::Uninitialised || draw.probe.is_some() => {
             draw.target.is_some_and(|target| needed.contains(index(target)))
         }
         Statement::Assign { .. }
@@ -104,6 +105,7 @@ fn transfers(node: &Node, demand: Demand) -> Vec<Transfer> {
         Statement::Require { condition, .. } | Statement::Hazard { condition, .. } => {
             reading(reads([*condition]))
         }
+        Statement::Keeps { .. } => Transfer::default(),
         Statement::Draw(draw) => Transfer {
             writes: draw.target.iter().map(|target| (index(*target), Vec::new())).collect(),
             always: Vec::new(),

@@ -226,6 +226,7 @@ fn effects(flow: &Flow) -> Vec<Effects> {
                 }
                 Statement::Hazard { assumption: Assumption::SignedOverflow, .. } => {}
                 Statement::Hazard { assumption, .. } => own.assumptions.extend([assumption.clone()]),
+                Statement::Keeps { assumption, .. } => own.assumptions.extend([assumption.clone()]),
                 Statement::Draw(draw) => own.writes.extend(draw.target.map(index)),
             }
         }
@@ -287,7 +288,7 @@ fn relevant_variables(flow: &Flow, order: &[NodeId]) -> Vec<bool> {
                     updates.iter().for_each(|update| flows(update.0, update.1))
                 }
                 Statement::Require { condition, .. } => conditions.push(*condition),
-                Statement::Hazard { .. } | Statement::Draw(_) => {}
+                Statement::Keeps { .. } | Statement::Hazard { .. } | Statement::Draw(_) => {}
             }
         }
         match &node.exit {

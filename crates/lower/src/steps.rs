@@ -173,6 +173,7 @@ impl<'f> Executor<'f> {
                 Statement::Hazard { assumption, condition } => {
                     Some((assumption.clone(), self.current(*condition) & passes))
                 }
+                Statement::Keeps { assumption, .. } => Some((assumption.clone(), passes)),
                 Statement::Draw(_) => unreachable!("draws have been resolved"),
             };
             hazard

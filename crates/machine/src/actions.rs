@@ -4,11 +4,12 @@ use haltiff_graph::{
     Action, Callee, Expr, FloatType, FunctionId, Instruction, Region, Scalar, Storage, VariableId,
 };
 use haltiff_ir::Site;
+use haltiff_ir::caller::Use;
 
 use crate::bytes::{self, Byte, Contents};
 use crate::memory::{Block, Owner};
 use crate::pause::Pause;
-use crate::run::{Receiver, Run};
+use crate::state::{Receiver, Run};
 use crate::value::{BlockKey, Value};
 
 const MAX_SCALAR_SIZE: usize = 16;
@@ -41,7 +42,7 @@ impl Run<'_> {
             Action::Havoc { target } => self.set(*target, Value::Unknown),
             Action::Load { target, address } => {
                 let address = self.operand(address)?;
-                let value = self.load(address, self.register_type(*target))?;
+                let value = self.load(address, self.register_type(*target), instruction.point)?;
                 self.set(*target, value);
             }
             Action::Store { address, value, scalar } => {
@@ -63,6 +64,8 @@ impl Run<'_> {
             Action::BlockSize { target, address } => {
                 let address = self.operand(address)?;
                 let size = self.memory.locate(address, 0)?.2.contents.size;
+                // The caller's block is as large as any run needs.
+                let size = self.given_at(address).map_or(size, |_| size / 2);
                 self.set(*target, Value::Int(size.into()));
             }
             Action::Call { callee: Callee::Direct(callee), arguments, .. } => {
@@ -72,7 +75,24 @@ impl Run<'_> {
                 let callee = self.resolve(pointer, arguments, *target)?;
                 return self.call(callee, arguments);
             }
-            Action::Escape(_) | Action::Disclose(_) | Action::Outside { writes_escaped: false } => {}
+            Action::Give { variable, root } => self.give(*variable, root)?,
+            Action::Recognise { target, pointer } => {
+                let is_own = match self.operand(pointer)? {
+                    Value::Function(_) => true,
+                    pointer => self.use_as(pointer, Use::Function).map(|()| false)?,
+                };
+                self.set(*target, Value::truth(Some(is_own)));
+            }
+            Action::StreamState { target, handle } => {
+                let handle = self.operand(handle)?;
+                let state = self.stream_state(handle)?;
+                self.set(*target, state);
+            }
+            Action::Clobber(_) => return Err(Pause::Stuck("a call that is not followed")),
+            Action::Share(_)
+            | Action::Escape(_)
+            | Action::Disclose(_)
+            | Action::Outside { writes_escaped: false } => {}
             Action::Scramble { to, size } => self.scramble(to, size.as_ref())?,
             Action::Outside { writes_escaped: true } => {
                 self.forget(self.memory.escaped.iter().copied().collect())?
@@ -86,7 +106,7 @@ impl Run<'_> {
     }
 
     /// The block of a variable in memory.
-    fn block_of(&self, variable: VariableId) -> Option<BlockKey> {
+    pub(crate) fn block_of(&self, variable: VariableId) -> Option<BlockKey> {
         let storage = self.program.variable(self.frame.function, variable).storage;
         let (Storage::Memory { .. }, Value::Address(key, _)) = (storage, self.register(variable)) else {
             return None;
@@ -112,7 +132,7 @@ impl Run<'_> {
         })
     }
 
-    fn load(&mut self, address: Value, scalar: Scalar) -> Result<Value, Pause> {
+    fn load(&mut self, address: Value, scalar: Scalar, point: u32) -> Result<Value, Pause> {
         let size = scalar.size(self.program.data_model);
         let (key, offset, block) = self.memory.locate(address, size)?;
         if let Scalar::Float(FloatType::Other(_)) = scalar {
@@ -134,11 +154,17 @@ impl Run<'_> {
                 None,
             ));
         }
+        if self.caller.version > 0 {
+            self.trace_back(address, bytes);
+            self.touch(address, size, size.min(self.program.data_model.pointer_size()))?;
+            self.reveal(bytes, scalar, self.program.access(point).form)?;
+        }
         Ok(bytes::decode(bytes, scalar, self.program.data_model))
     }
 
     pub fn store(&mut self, address: Value, value: Value, scalar: Scalar) -> Result<(), Pause> {
         let size = scalar.size(self.program.data_model) as usize;
+        self.touch(address, 0, (size as u64).min(self.program.data_model.pointer_size()))?;
         if size > MAX_SCALAR_SIZE {
             return self.write(address, &vec![Byte::Unknown; size]);
         }
@@ -154,6 +180,7 @@ impl Run<'_> {
 
     /// Checks a write, and gives the block, the offset and the block's size.
     fn writable(&mut self, address: Value, size: u64) -> Result<(BlockKey, u64, u64), Pause> {
+        self.touch(address, size, 1)?;
         let (key, offset, block) = self.memory.locate(address, size)?;
         if block.read_only {
             if !self.callers.is_empty() {
@@ -183,6 +210,8 @@ impl Run<'_> {
         let mut bytes = self.buffer(size, Byte::Unknown)?;
         let (_, offset, block) = self.memory.locate(from, size)?;
         block.contents.read(offset, &mut bytes);
+        self.trace_back(from, &mut bytes);
+        self.touch(from, size, 1)?;
         // The copy of a fresh byte is no value of its own: it equals one that has not been drawn.
         bytes.iter_mut().filter(|byte| **byte == Byte::Fresh).for_each(|byte| *byte = Byte::Unknown);
         self.write(to, &bytes)
@@ -206,7 +235,9 @@ impl Run<'_> {
         let address = self.operand(address)?;
         if address != Value::Int(0) {
             let (key, offset, block) = self.memory.locate(address, 0)?;
-            if offset != 0 || block.owner != Owner::Heap {
+            let (offset, owner) =
+                (self.given_at(address).map_or(offset as i64, |given| given.1), block.owner);
+            if offset != 0 || owner != Owner::Heap {
                 return Err(Pause::InvalidAccess);
             }
             self.memory.release(key);
@@ -246,6 +277,9 @@ impl Run<'_> {
             Err(_) => return self.forget(self.memory.keys()),
         };
         let (rest, is_constant) = (block.contents.size - offset, block.read_only);
+        if block.given.is_some() && !matches!(size, Some(Value::Int(size)) if size <= rest.into()) {
+            return Err(Pause::Stuck("a write of unknown length to the caller's memory"));
+        }
         let size = if let Some(Value::Int(size)) = size {
             u64::try_from(size).map_or(rest, |size| size.min(rest))
         } else {

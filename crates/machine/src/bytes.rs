@@ -15,6 +15,13 @@ pub enum Byte {
     Known(u8),
     /// Not written since the block began its life: the program may find anything here.
     Fresh,
+    /// What the caller has put here.
+    Given,
+    /// What the caller has put at this offset of one of its objects.
+    Copied {
+        object: u32,
+        offset: i32,
+    },
     Unknown,
     Fragment(Fragment),
 }
@@ -118,6 +125,25 @@ impl Contents {
                 None => bytes[part].fill(self.background),
             }
         }
+    }
+
+    /// Replaces the bytes that have been written, where `replacement` has one.
+    pub fn change(&mut self, replacement: impl Fn(&Byte) -> Option<Byte>) {
+        for page in self.pages.values_mut().filter(|page| page.iter().any(|byte| replacement(byte).is_some()))
+        {
+            Rc::make_mut(page).iter_mut().for_each(|byte| *byte = replacement(byte).unwrap_or(*byte));
+        }
+    }
+
+    /// The offsets of the written bytes that differ from those of earlier contents.
+    pub fn differences(&self, earlier: &Self) -> Vec<u64> {
+        let mut found = Vec::new();
+        for (number, page) in &self.pages {
+            let old = earlier.pages.get(number);
+            let differs = |at: &usize| page[*at] != old.map_or(earlier.background, |old| old[*at]);
+            found.extend((0..page.len()).filter(differs).map(|at| number * PAGE + at as u64));
+        }
+        found
     }
 
     pub fn write(&mut self, offset: u64, bytes: &[Byte]) {

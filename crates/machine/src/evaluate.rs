@@ -6,11 +6,12 @@ use haltiff_graph::{Comparison, DataModel, Expr, IntType, Integers, Operator, Sc
 use haltiff_ir::Assumption;
 
 use crate::memory::NULL_PAGE;
-use crate::run::Run;
+use crate::pause::Want;
+use crate::state::Run;
 use crate::value::{self, BlockKey, Value, fits};
 
 impl Run<'_> {
-    /// Notes in [`Run::uninitialised`] the first register that it reads too early. The result is void then.
+    /// Notes in [`Run::wanting`] the first thing that is still to be drawn. The result is void then.
     #[inline(always)]
     pub fn evaluate(&mut self, expr: &Expr) -> Value {
         if let Expr::Read(variable) = expr {
@@ -26,7 +27,7 @@ impl Run<'_> {
     fn read(&mut self, variable: VariableId) -> Value {
         let value = self.register(variable);
         let Value::Uninitialised(point) = value else { return value };
-        self.uninitialised.get_or_insert((variable, point));
+        self.wanting.get_or_insert(Want::Register(variable, point));
         Value::Unknown
     }
 
@@ -40,7 +41,15 @@ impl Run<'_> {
             Expr::Arithmetic(operator, int, left, right) => match (self.evaluate(left), self.evaluate(right))
             {
                 (Value::Int(left), Value::Int(right)) => self.arithmetic(*operator, *int, left, right),
-                (left, right) => self.address_arithmetic(*operator, *int, left, right),
+                (left, right) => {
+                    let can_overflow = matches!(
+                        operator,
+                        Operator::Add | Operator::Subtract | Operator::Multiply | Operator::ShiftLeft
+                    );
+                    self.overflowed |=
+                        self.is_widened && can_overflow && int.signed && self.program.integers == Integers::C;
+                    self.address_arithmetic(*operator, *int, left, right)
+                }
             },
             Expr::FloatArithmetic(operator, float, left, right) => {
                 let result =
@@ -64,7 +73,9 @@ impl Run<'_> {
                 _ => Value::Unknown,
             },
             Expr::Distance(to, from) => {
-                let distance = distance(self.evaluate(to), self.evaluate(from));
+                let (to, from) = (self.evaluate(to), self.evaluate(from));
+                self.relate(to, from, true);
+                let distance = distance(to, from);
                 distance
                     .filter(|bytes| fits(*bytes, self.pointer_sized(true)))
                     .map_or(Value::Unknown, Value::Int)
@@ -105,9 +116,13 @@ impl Run<'_> {
                 None => return Some(comparison == Comparison::NotEqual),
             },
             (left, right) if matches!(comparison, Comparison::Equal | Comparison::NotEqual) => {
+                self.relate(left, right, false);
                 return self.equal(left, right).map(|equal| equal == (comparison == Comparison::Equal));
             }
-            (left, right) => self.address_order(scalar, left, right)?,
+            (left, right) => {
+                self.relate(left, right, true);
+                self.address_order(scalar, left, right)?
+            }
         };
         Some(match comparison {
             Comparison::Equal => order.is_eq(),

@@ -1,11 +1,11 @@
 //! A run as the checker and the learners see it.
 
 use haltiff_graph::loops::Loops;
-use haltiff_graph::{Exit, Scalar};
+use haltiff_graph::Exit;
+use haltiff_ir::caller::Given;
 use haltiff_ir::{Assumption, Event, Execution, Int, LoopId, View};
 
-use crate::run::Run;
-use crate::value::Value;
+use crate::state::Run;
 
 impl<'m> Execution<'m> for Run<'m> {
     fn advance(&mut self, fuel: &mut u64) -> Event {
@@ -26,11 +26,6 @@ impl<'m> Execution<'m> for Run<'m> {
     fn supply(&mut self, value: Option<&Int>) {
         let asked = self.waiting.take_if(|waiting| waiting.receiver.is_some());
         let Some((receiver, scalar)) = asked.and_then(|waiting| waiting.receiver) else { return };
-        let value = match (value.and_then(|value| i128::try_from(value).ok()), scalar) {
-            (None, _) => Value::Unknown,
-            (Some(bits), Scalar::Float(float)) => Value::float_from_bits(bits as u64, float),
-            (Some(value), Scalar::Int(_) | Scalar::Pointer) => Value::Int(value),
-        };
         self.receive(receiver, scalar, value);
     }
 
@@ -48,6 +43,18 @@ impl<'m> Execution<'m> for Run<'m> {
 
     fn snapshot(&self, view: View) -> Vec<u8> {
         crate::snapshot::take(self, view)
+    }
+
+    fn given(&self) -> Given {
+        self.caller.given.clone()
+    }
+
+    fn mark(&mut self) {
+        self.set_mark();
+    }
+
+    fn forget_changes(&mut self) {
+        self.widen();
     }
 
     fn innermost_call(&self) -> u64 {

@@ -7,16 +7,18 @@ mod actions;
 mod bytes;
 mod evaluate;
 mod execution;
+mod given;
 mod heads;
 mod liveness;
 mod memory;
 mod pause;
 mod plan;
 mod relevance;
-mod run;
 mod snapshot;
+mod state;
 mod value;
 mod watch;
+mod widening;
 
 use std::collections::BTreeSet;
 
@@ -24,12 +26,13 @@ use haltiff_graph::{Expr, operands};
 use haltiff_ir::{Executable, Execution, Int};
 
 pub use plan::Machine;
+pub use state::{Receiver, Run};
 pub use value::{BlockKey, Value};
 pub use watch::Watched;
 
 impl Executable for Machine<'_> {
     fn start(&self) -> Box<dyn Execution<'_> + '_> {
-        Box::new(run::Run::new(self))
+        Box::new(Run::new(self))
     }
 
     fn constants(&self) -> Vec<Int> {

@@ -42,6 +42,8 @@ pub struct Block {
     pub origin: Vec<u32>,
     /// Its type, if it is an integer variable. That may be an input, so its fresh bytes are drawn as one value.
     pub integer: Option<IntType>,
+    /// Its number among the caller's objects.
+    pub given: Option<u32>,
     pub contents: Contents,
 }
 
@@ -55,6 +57,7 @@ impl Block {
             retired: false,
             origin: Vec::new(),
             integer: None,
+            given: None,
             contents,
         }
     }

@@ -29,6 +29,7 @@ pub struct Plan {
 
 impl<'program> Machine<'program> {
     pub fn new(program: &'program Program) -> Self {
+        let program = program.runnable();
         let address_taken = operands::address_taken(program);
         let recursive = heads::recursive_functions(program, &address_taken);
         let plans = program.functions.iter().zip(recursive).map(|(function, recursive)| Plan {

@@ -93,7 +93,7 @@ impl Flow<'_> {
             if let Some(target) = target {
                 self.sources[self.nodes.node(function, *target)].push(self.nodes.result(*callee));
             }
-        } else if !matches!(action, Action::Escape(_) | Action::Disclose(_)) {
+        } else if !matches!(action, Action::Escape(_) | Action::Disclose(_) | Action::Share(_)) {
             for operand in operands::of_action(action) {
                 self.add_roots(function, operand, Influence::Course);
             }

@@ -11,7 +11,7 @@ use crate::bytes::Byte;
 use crate::liveness::Liveness;
 use crate::memory::{Block, Owner};
 use crate::relevance::Influence;
-use crate::run::{Frame, Run};
+use crate::state::{Frame, Run};
 use crate::value::{BlockKey, Fragment, Value, Whole};
 
 #[derive(Clone, Copy)]
@@ -32,6 +32,8 @@ enum Tag {
     Heap,
     Stack,
     Released,
+    Given,
+    Copied,
 }
 
 struct Writer<'a> {
@@ -47,6 +49,7 @@ pub fn take<'a>(run: &'a Run<'a>, view: View) -> Vec<u8> {
     let text = Vec::with_capacity(2 * run.program.globals.len() + 64);
     let mut writer = Writer { run, view, text, names: FxHashMap::default(), met: Vec::new() };
     writer.number(run.initialisations);
+    writer.number(run.caller.version);
     for (index, global) in (0..).zip(&run.program.globals) {
         if !matches!(global.storage, Storage::Memory { read_only: true, .. }) {
             let influence = run.machine.relevance.of(run.frame.id, VariableId::Global(index));
@@ -58,6 +61,8 @@ pub fn take<'a>(run: &'a Run<'a>, view: View) -> Vec<u8> {
     callers.iter().for_each(|caller| writer.frame(caller, true));
     writer.frame(&run.frame, false);
 
+    // The caller's pointers lead to its objects, even if the program holds none to them at the moment.
+    run.caller.blocks().for_each(|key| writer.name(key));
     let mut written = 0;
     while let Some(key) = writer.met.get(written) {
         match run.memory.block(*key) {
@@ -181,6 +186,7 @@ impl Writer<'_> {
         self.text.extend([block.read_only, block.escaped, block.retired].map(u8::from));
         self.text.extend(block.integer.map_or([0, 0], |int| [int.bits, int.signed.into()]));
         self.number(block.contents.size);
+        self.number(block.given.map_or(0, |object| u64::from(object) + 1));
         self.byte(block.contents.background);
         self.number(block.contents.pages.len() as u64);
         for (number, page) in &block.contents.pages {
@@ -205,6 +211,11 @@ impl Writer<'_> {
             Byte::Known(bits) => self.text.extend([Tag::Int as u8, bits]),
             Byte::Fresh => self.tag(Tag::Uninitialised),
             Byte::Unknown => self.tag(Tag::Unknown),
+            Byte::Given => self.tag(Tag::Given),
+            Byte::Copied { object, offset } => {
+                self.tag(Tag::Copied);
+                self.number(u64::from(object) << 32 | u64::from(offset.cast_unsigned()));
+            }
             Byte::Fragment(fragment) => self.fragment(fragment),
         }
     }

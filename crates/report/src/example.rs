@@ -1,6 +1,8 @@
 //! The values with which a run never ends, in words.
 
-use haltiff_ir::{Draw, Int, Position, Site, System};
+use crate::caller::Memory;
+use haltiff_ir::caller::Probe;
+use haltiff_ir::{Drawer, Draw, Int, Position, Site, System};
 use haltiff_machine::Machine;
 
 use crate::Outcome;
@@ -24,10 +26,13 @@ pub(crate) fn example(outcome: &Outcome, head: Option<Position>) -> Option<Examp
     let system = proof.system();
     let Course { mut stem, mut cycle, is_whole, .. } = match proof.lasso() {
         Some(lasso) => Course::of_lasso(lasso),
-        None if system.is_deterministic() => Course::default(),
+        None if system.is_deterministic() || program.example.is_some() => Course::default(),
         None => Course::of_partition(proof, &Machine::new(program), head),
     };
-    stem.retain(|(draw, _)| system.inputs.iter().all(|input| input.site != draw.site));
+    let is_input = |site: &Site| system.inputs.iter().any(|input| input.site == *site);
+let is_listed = |draw: &Draw| draw.by == Drawer::Program || (draw.by == Drawer::Outside && draw.label.is_some());
+stem.retain(|(draw, _)| !is_input(&draw.site) && is_listed(draw));
+cycle.retain(|(draw, _)| is_listed(draw));
     shorten(&mut stem, &mut cycle);
 
     let shown = || [&stem, &cycle].into_iter().flat_map(|draws| draws.iter().take(MOST_SHOWN));
@@ -44,7 +49,13 @@ pub(crate) fn example(outcome: &Outcome, head: Option<Position>) -> Option<Examp
         written.chain((draws.len() > MOST_SHOWN).then(|| "…".to_owned())).collect()
     };
     let inputs = of_inputs(&system.inputs).into_iter().zip(proof.certificate().diverging_input.as_ref()?);
-    let mut parts: Vec<String> = inputs.map(|(name, value)| format!("{name} = {value}")).collect();
+    let mut parts: Vec<String> = inputs.zip(&system.inputs).map(|((name, value), input)| match input.probe {
+    Some(Probe::IsSet(_)) => format!("{name} {} NULL", if value.is_zero() { "=" } else { "!=" }),
+    _ => format!("{name} = {value}"),
+}).collect();
+let mut data = proof.lasso().map(|lasso| Memory::new(program, &lasso.given).describe(is_input)).unwrap_or_default();
+if data.len() > 2 * MOST_SHOWN { data.splice(2 * MOST_SHOWN.., ["…".to_owned()]); }
+parts.extend(data);
     parts.extend(listed(&stem));
     if !cycle.is_empty() {
         let then = if parts.is_empty() { "" } else { "then " };

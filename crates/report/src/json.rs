@@ -19,6 +19,7 @@ pub fn json(outcome: &Outcome) -> Value {
         "format": FORMAT,
         "verdict": verdict(outcome.verdict()),
         "reason": outcome.reason(),
+"cause": outcome.cause().map(crate::Cause::word),
         "inputs": outcome.inputs().iter().map(input).collect::<Vec<_>>(),
         "deterministic": outcome.is_deterministic(),
         "precondition": outcome.precondition(),
@@ -47,6 +48,8 @@ pub(crate) fn input(input: &Input) -> Value {
             InputSource::Nondet => "nondet",
             InputSource::Parameter => "parameter",
             InputSource::Uninitialised => "uninitialised",
+            InputSource::Memory => "memory",
+            InputSource::Global => "global",
         },
     })
 }

@@ -3,6 +3,8 @@
 //! Every format is rendered from one [`Outcome`]. Nothing here writes a file or prints.
 
 pub mod c;
+mod caller;
+mod cause;
 mod divergence;
 mod example;
 mod json;
@@ -13,12 +15,15 @@ mod page;
 pub mod picture;
 mod precondition;
 mod regions;
+mod reproducer;
 mod script;
 mod steering;
 pub mod temporal;
 mod text;
 pub mod witness;
 
+pub use cause::Cause;
+pub use reproducer::reproducer;
 pub use json::json;
 pub use outcome::{Outcome, Statistics};
 pub use page::{dot, html};

@@ -81,7 +81,8 @@ impl<'a> Names<'a> {
         let is_own = !matches!(at.kind, LocationKind::Loop(_))
             && self.meaning(variable).aspect == Aspect::Value
             && self.is_local(location, variable);
-        visible.map(|known| known.1.as_str()).or(is_own.then_some(self.meaning(variable).subject.as_str()))
+        let is_stored = self.meaning(variable).aspect == Aspect::Stored && self.is_local(location, variable);
+visible.map(|known| known.1.as_str()).or((is_own || is_stored).then_some(self.meaning(variable).subject.as_str()))
     }
 
     /// Whether the variable belongs to the location's function, or to none.
@@ -108,7 +109,7 @@ impl<'a> Names<'a> {
             (None, Some(input)) => format!("the input {input}"),
             (None, None) => {
                 let part = match self.meaning(variable).aspect {
-                    Aspect::Value | Aspect::Described => "",
+                    Aspect::Value | Aspect::Stored | Aspect::Described => "",
                     Aspect::Offset => "the offset of ",
                     Aspect::Size => "the size of the block of ",
                     Aspect::Block => "the number of the block of ",

@@ -24,7 +24,8 @@ pub struct Outcome {
     /// Why the run ended, if it had more to do.
     pub ending: Option<String>,
     pub statistics: Statistics,
-}
+/// The other files of its project that the program needs.
+pub companions: Vec<PathBuf>, }
 
 #[derive(Debug, Clone, Default)]
 pub struct Statistics {
@@ -45,7 +46,7 @@ impl Outcome {
             loop_proofs: Vec::new(),
             detail,
             ending: None,
-            statistics,
+            statistics, companions: Vec::new(),
         }
     }
 

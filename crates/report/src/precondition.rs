@@ -2,7 +2,8 @@
 
 use haltiff_cert::Verdict;
 use haltiff_graph::{DataModel, IntType};
-use haltiff_ir::{Input, Int, Range, Role, Term, variables};
+use haltiff_ir::caller::Probe;
+use haltiff_ir::{Rewriter, Input, Int, Range, Role, Term, variables};
 use haltiff_smt::smtlib_term;
 use serde::Serialize;
 
@@ -77,7 +78,7 @@ pub(crate) struct Inputs<'a>(pub &'a [Input], pub DataModel);
 impl Inputs<'_> {
     pub fn readable(&self, claim: Term) -> String {
         let names = names::of_inputs(self.0);
-        c::readable(claim, &|variable| names::operand(&names[index(variable)]))
+        c::readable(self.with_pointers(claim), &|variable| names::operand(&names[index(variable)]))
     }
 
     /// Also tells whether the predicates say all that the claims do.
@@ -94,15 +95,24 @@ impl Inputs<'_> {
     }
 
     fn predicate(&self, claim: Term) -> Option<Predicate> {
-        let smtlib = smtlib_term(claim, &|variable| symbol(&self.input(variable).name))?;
+        let name = |input: &Input| if input.probe.is_some() { format!("|{}|", input.name) } else { symbol(&input.name) };
+let smtlib = smtlib_term(claim, &|variable| name(self.input(variable)))?;
         let operand = |variable| {
             let input = self.input(variable);
-            Operand { name: input.name.clone(), declared: c_range(input, self.1) }
+            Operand { name: names::operand(&input.name), declared: c_range(input, self.1) }
         };
-        Some(Predicate { c: c::compilable(claim, &operand), smtlib })
+        Some(Predicate { c: c::compilable(self.with_pointers(claim), &operand), smtlib })
     }
 
-    /// SMT-LIB cannot say `&` of unbounded integers, so such a claim is cut down to bounded inputs.
+    /// In C, whether a pointer is null can be said only by comparing it with 0.
+fn with_pointers(&self, claim: Term) -> Term {
+    let pointers = self.0.iter().filter(|input| matches!(input.probe, Some(Probe::IsSet(_))));
+    let is_set = |input: &Input| !Term::var(Role::State, index(input.term), Range::between(-2, 2)).is_zero();
+    let mut rewriter = Rewriter::new(pointers.map(|input| (input.term, is_set(input).indicator())));
+    rewriter.apply(claim)
+}
+
+/// SMT-LIB cannot say `&` of unbounded integers, so such a claim is cut down to bounded inputs.
     fn within_c_types(&self, claim: Term) -> Term {
         let (mut bounds, mut bounded) = (Vec::new(), Vec::new());
         for variable in variables([claim]) {

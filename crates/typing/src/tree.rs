@@ -1,10 +1,11 @@
 //! The typed tree: names resolved, conversions explicit, and control flow reduced to labels and jumps.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use haltiff_graph::{Comparison, FloatOperator, LoopKind, Operator};
 use haltiff_ir::{Int, Position};
 use haltiff_parse::error::{Fault, Obstacle};
+use rustc_hash::FxHashMap;
 
 use crate::library::{Behaviour, NONDET};
 use crate::types::{BitField, Signature, Type, Types};
@@ -19,6 +20,8 @@ pub struct Unit {
     /// What keeps the whole program from being modelled.
     pub obstacle: Option<Obstacle>,
     pub exit_handlers: Option<ExitHandlers>,
+    /// The functions of the library's models, by name.
+    pub models: FxHashMap<String, RoutineId>,
 }
 
 /// The library's functions that register an exit handler, that run them all, and that bar any more.
@@ -52,6 +55,10 @@ pub struct Object {
     pub initializer: Option<Initializer>,
     /// Other files can name it.
     pub exported: bool,
+    /// As for a token.
+    pub file: u32,
+    /// Whether it is declared outside all functions.
+    pub at_file_scope: bool,
     pub used: bool,
     pub address_taken: bool,
     /// A `goto` inside its scope may jump past its declaration.
@@ -85,7 +92,7 @@ pub struct Part {
 pub struct Routine {
     pub name: String,
     pub at: Position,
-    pub signature: Rc<Signature>,
+    pub signature: Arc<Signature>,
     pub body: Option<Body>,
     /// What a call does if there is no body.
     pub behaviour: Behaviour,
@@ -96,6 +103,10 @@ pub struct Routine {
     /// The name that the linker knows it by, if an `asm` label gives one.
     pub link_name: Option<String>,
     pub implicit: bool,
+    /// Other files can name it.
+    pub exported: bool,
+    /// As for a token: that of its body, or else of its first declaration.
+    pub file: u32,
     pub used: bool,
     pub address_taken: bool,
     pub noreturn: bool,
@@ -333,7 +344,7 @@ impl Expr {
 
 impl Routine {
     /// As an implicit declaration leaves it.
-    pub fn new(name: String, signature: Rc<Signature>, at: Position) -> Self {
+    pub fn new(name: String, signature: Arc<Signature>, at: Position) -> Self {
         Self {
             name,
             at,
@@ -344,6 +355,8 @@ impl Routine {
             substitute: None,
             link_name: None,
             implicit: true,
+            exported: true,
+            file: 0,
             used: false,
             address_taken: false,
             noreturn: false,

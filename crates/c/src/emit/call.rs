@@ -3,12 +3,14 @@
 use haltiff_graph::{Action, Callee, Expr, IntType, Scalar};
 use haltiff_ir::{Assumption, Position};
 use haltiff_typing::library::{Behaviour, Returned};
-use haltiff_typing::tree::{self, Body, RoutineId};
+use haltiff_typing::tree::{self, RoutineId};
 use haltiff_typing::types::Type;
 
 use super::external::Call;
 use super::value::{NOTHING, convert, zero};
 use super::{Builder, scalar};
+use crate::files::{FunctionKey, Purpose};
+use haltiff_typing::library;
 
 #[derive(Clone)]
 pub struct Argument<'a> {
@@ -35,9 +37,16 @@ impl<'a> Builder<'a> {
             } else {
                 target
             };
-            let arguments =
-                self.arguments(None, sources).into_iter().map(|argument| argument.value).collect();
-            return self.invoke(Callee::Indirect(target), arguments, ty, at);
+            let arguments = self.arguments(None, sources);
+            if self.purpose != Purpose::Program {
+                return self.call_through(callee, target, arguments, ty);
+            }
+            return self.invoke(
+                Callee::Indirect(target),
+                arguments.into_iter().map(|argument| argument.value).collect(),
+                ty,
+                at,
+            );
         };
         let arguments = self.arguments(Some(id), sources);
         self.direct_call(id, arguments, ty, at, closing)
@@ -46,7 +55,8 @@ impl<'a> Builder<'a> {
     /// Whether the result of a call, if it is not used, need not be an input or a choice.
     pub(super) fn has_optional_result(&self, callee: &tree::Expr) -> bool {
         callee.routine().is_some_and(|id| {
-            self.unit.definition(id).is_none()
+            self.purpose == Purpose::Program
+                && self.unit.definition(id).is_none()
                 && matches!(self.unit.routine(id).behaviour, Behaviour::Unknown { .. })
         })
     }
@@ -54,7 +64,7 @@ impl<'a> Builder<'a> {
     /// From right to left, as gcc mostly does.
     fn arguments(&mut self, callee: Option<RoutineId>, sources: &'a [tree::Expr]) -> Vec<Argument<'a>> {
         let unit = self.unit;
-        let definition = callee.and_then(|id| unit.definition(id));
+        let definition = callee.and_then(|id| self.definition(id));
         // A literal that is only printed need not exist.
         let drops_literals = definition.is_none()
             && callee.is_some_and(|id| match &unit.routine(id).behaviour {
@@ -69,8 +79,10 @@ impl<'a> Builder<'a> {
         let outer = self.frame.receiver;
         let mut arguments = Vec::new();
         for (index, source) in sources.iter().enumerate().rev() {
-            let parameter = definition.and_then(|(_, body)| body.parameters.get(index));
-            self.frame.receiver = parameter.and_then(|id| unit.object(*id).name.as_deref());
+            let files = self.request.files;
+            let parameter = definition
+                .and_then(|key| Some((key.0, *files.routine(key).body.as_ref()?.parameters.get(index)?)));
+            self.frame.receiver = parameter.and_then(|key| files.object(key).name.as_deref());
             let value = match source {
                 _ if drops_literals && unit.is_literal(source) => NOTHING,
                 _ if source.ty.is_record() || index > first_acting => self.independent_value(source),
@@ -93,17 +105,22 @@ impl<'a> Builder<'a> {
         closing: Position,
     ) -> Expr {
         let routine = self.unit.routine(id);
-        let value = match (&routine.obstacle, self.unit.definition(id)) {
+        let value = match (&routine.obstacle, self.definition(id)) {
             (Some(obstacle), _) => {
                 self.unmodelled(routine.at, obstacle);
                 return zero(scalar(ty));
             }
-            (None, Some((defined, body))) => {
+            (None, Some(defined))
+                if self.purpose == Purpose::Proof && library::format_index(routine).is_some() =>
+            {
+                self.scan(&Call { routine, ty, at, closing }, defined, arguments)
+            }
+            (None, Some(defined)) => {
                 let compares = matches!(routine.behaviour, Behaviour::Defined { compares: true, .. });
-                if compares && self.frame.sign_only != Some(closing) {
+                if compares && self.purpose != Purpose::Proof && self.frame.sign_only != Some(closing) {
                     self.lean(at, Assumption::Comparison);
                 }
-                self.defined_call(defined, body, arguments, ty, at)
+                self.defined_call(defined, arguments, ty, at)
             }
             (None, None) => self.library_call(&Call { routine, ty, at, closing }, arguments),
         };
@@ -117,25 +134,40 @@ impl<'a> Builder<'a> {
     }
 
     /// Without a prototype, a call's types may differ from the definition's. `None` if they do too much.
-    fn defined_call(
+    pub(super) fn defined_call(
         &mut self,
-        id: RoutineId,
-        body: &Body,
+        key: FunctionKey,
         arguments: Vec<Argument<'_>>,
         ty: &Type,
         at: Position,
     ) -> Option<Expr> {
-        let returns = &self.unit.routine(id).signature.returns;
-        let mut arguments = arguments.into_iter();
+        let (files, routine) = (self.request.files, self.request.files.routine(key));
+        let (returns, mut arguments) = (&routine.signature.returns, arguments.into_iter());
+        // Two files have a record of their own for one type.
+        let is_same_record =
+            |from: &Type, to: &Type| key.0 != self.file && from.is_record() && to.is_record();
         let pass = |parameter: &_| {
-            let argument = arguments.next()?;
-            adapt(argument.value, argument.ty, &self.unit.object(*parameter).ty)
+            let (argument, ty) = (arguments.next()?, &files.object((key.0, *parameter)).ty);
+            if is_same_record(argument.ty, ty) {
+                Some(argument.value)
+            } else {
+                adapt(argument.value, argument.ty, ty)
+            }
         };
-        let values = body.parameters.iter().map(pass).collect::<Option<_>>()?;
+        let values = routine.body.as_ref()?.parameters.iter().map(pass).collect::<Option<_>>()?;
+        let returns = if is_same_record(returns, ty) { ty } else { returns };
         // `va_arg` gives values that are not modelled.
-        arguments.for_each(|surplus| self.escape(surplus, at));
-        let callee = Callee::Direct(self.function_id(id));
-        let value = self.invoke(callee, values, returns, at);
+        arguments.filter(|_| routine.at.line > 0).for_each(|surplus| self.escape(surplus, at));
+        if self.purpose == Purpose::Proof {
+            self.may_jump(
+                self.request.sharing.behaviours.get(&key).is_some_and(|behaviour| behaviour.may_jump),
+                at,
+            );
+        }
+        let callee = Callee::Direct(self.function_id(key));
+        let value = self.in_file(if returns.is_record() { self.file } else { key.0 }, |builder| {
+            builder.invoke(callee, values, returns, at)
+        });
         self.adapt_result(value, returns, ty, at)
     }
 

@@ -11,9 +11,10 @@ use haltiff_typing::types::{Rank, Type};
 use super::Builder;
 use super::call::Argument;
 use super::value::compare;
+use crate::files::FunctionKey;
 
 /// Stands for that function among those that the program reaches.
-pub const CALLBACKS: RoutineId = RoutineId(usize::MAX);
+pub const CALLBACKS: FunctionKey = (0, RoutineId(usize::MAX));
 
 impl Builder<'_> {
     pub(super) fn call_back(&mut self, at: Position) {
@@ -44,7 +45,9 @@ impl Builder<'_> {
         let chosen = self.unknown_value(&Type::int(), at);
         for (number, callback) in self.exposure.callbacks.iter().enumerate() {
             let is_chosen = compare(Comparison::Equal, chosen.clone(), number.into(), IntType::INT);
-            self.only_if(is_chosen, |builder| builder.call_from_outside(*callback, at));
+            self.only_if(is_chosen, |builder| {
+                builder.in_file(callback.0, |builder| builder.call_from_outside(callback.1, at))
+            });
         }
         self.write_escaped(at);
         self.frame.blocks.jump(head);

@@ -10,6 +10,8 @@ use super::call::{Argument, adapt};
 use super::external::Call;
 use super::value::{compare, convert};
 use super::{Builder, scalar};
+use crate::files::Purpose;
+use haltiff_graph::RootKind;
 
 impl Builder<'_> {
     /// `None` if the call's types do not suit the function.
@@ -19,11 +21,25 @@ impl Builder<'_> {
         contract: &Contract,
         arguments: Vec<Argument<'_>>,
     ) -> Option<Expr> {
-        if let Some(name) = library::public_name(&call.routine.name) {
-            self.lean(call.at, Assumption::Library(name.to_owned()));
+        if self.purpose == Purpose::Program {
+            if let Some(name) = library::public_name(&call.routine.name) {
+                self.lean(call.at, Assumption::Library(name.to_owned()));
+            }
+            self.emit(call.at, Action::Outside { writes_escaped: false });
+        } else if library::header(&call.routine.name).is_none_or(|header| header != "built-in") {
+            self.change_errno(call.at);
         }
-
-        self.emit(call.at, Action::Outside { writes_escaped: false });
+        for stream in arguments.iter().filter(|argument| library::is_stream(argument.ty, &self.unit.types)) {
+            if self.purpose == Purpose::Example {
+                self.compute(stream.ty, call.at, |target| Action::StreamState {
+                    target,
+                    handle: stream.value.clone(),
+                });
+            }
+        }
+        if self.purpose == Purpose::Example && library::has_proof_model(call.routine) {
+            self.unmodelled(call.at, format!("`{}`", call.routine.name));
+        }
         for effect in &contract.effects {
             self.cause(call, effect, &arguments)?;
         }
@@ -82,7 +98,12 @@ impl Builder<'_> {
     }
 
     /// Without `uses`, the format may do anything with its arguments.
-    fn formatted(&mut self, uses: Option<Vec<Use>>, arguments: &[Argument<'_>], at: Position) -> Option<()> {
+    pub(super) fn formatted(
+        &mut self,
+        uses: Option<Vec<Use>>,
+        arguments: &[Argument<'_>],
+        at: Position,
+    ) -> Option<()> {
         let Some(uses) = uses else {
             arguments.iter().for_each(|argument| self.escape(argument.clone(), at));
             if arguments.iter().any(|argument| {
@@ -98,6 +119,7 @@ impl Builder<'_> {
     fn follow(&mut self, used: Use, argument: &Argument<'_>, at: Position) -> Option<()> {
         match used {
             Use::Reads if argument.ty.pointee().is_some() => {
+                self.require_valid(&argument.value, at);
                 if argument.value != Expr::Null {
                     self.emit(at, Action::Disclose(argument.value.clone()));
                 }
@@ -113,10 +135,19 @@ impl Builder<'_> {
 
     fn scramble(&mut self, argument: &Argument<'_>, size: Option<Expr>, at: Position) -> Option<()> {
         let to = adapt(argument.value.clone(), argument.ty, &Type::void().pointer())?;
+        self.require_valid(&to, at);
         if to != Expr::Null {
-            self.emit(at, Action::Scramble { to, size });
+            self.accessing(argument.source, |builder| builder.emit(at, Action::Scramble { to, size }));
         }
         Some(())
+    }
+
+    /// An example must not give the library a pointer that the compiled function would fail on.
+    fn require_valid(&mut self, pointer: &Expr, at: Position) {
+        if self.purpose == Purpose::Example && *pointer != Expr::Null {
+            let to = self.temporary_block(&self.unit.types.char.into(), at);
+            self.copy(to, pointer.clone(), &self.unit.types.char.into(), at);
+        }
     }
 
     fn returned(&mut self, call: &Call, result: &Returned, arguments: &[Argument<'_>]) -> Option<Expr> {
@@ -139,7 +170,10 @@ impl Builder<'_> {
                 let bytes = Box::new(self.unknown_value(&self.unit.types.word(false).into(), at));
                 self.or_null(Expr::Offset { base: Box::new(pointer(index)?), index: bytes, stride: 1 }, at)
             }
-            (Returned::Unknown | Returned::Any(_) | Returned::Between(..), _) => {
+            (Returned::Opened, Some(Scalar::Pointer)) => {
+                return Some(self.give_pointer("a stream that it opens".to_owned(), RootKind::Opened, at));
+            }
+            (Returned::Unknown | Returned::Opened | Returned::Any(_) | Returned::Between(..), _) => {
                 return Some(self.unknown_value(ty, at));
             }
         };

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::ptr;
+use std::sync::OnceLock;
 
 use haltiff_graph::Action;
 use haltiff_ir::{Assumption, Position};
@@ -127,6 +128,7 @@ impl Effects {
             Behaviour::Assume | Behaviour::Abort | Behaviour::Unreachable => self.may_stop = true,
             Behaviour::Memory(MemoryFunction::Malloc | MemoryFunction::Calloc | MemoryFunction::Alloca)
             | Behaviour::Nondet
+            | Behaviour::Intrinsic(_)
             | Behaviour::Idle => {}
             Behaviour::Memory(_) | Behaviour::Defined { .. } => {
                 (self.writes.memory, self.may_stop) = (true, true)
@@ -156,38 +158,35 @@ fn touch(footprint: &mut Footprint, unit: &Unit, place: &Expr) {
     footprint.memory |= hidden.is_none_or(|id| unit.object(id).duration == Duration::Foreign);
 }
 
-/// The effects of a call of each function, computed when they are first needed.
-pub struct Summaries<'a> {
-    unit: &'a Unit,
-    all: Vec<Effects>,
-    /// Keeps a long chain of operators from being walked once for each of them.
+/// The effects of a call of each function of a file, computed when they are first needed.
+#[derive(Default)]
+pub struct Orders(OnceLock<Vec<Effects>>);
+
+/// Keeps a long chain of operators from being walked once for each of them.
+#[derive(Default)]
+pub struct Summaries {
     known: FxHashMap<*const Expr, Effects>,
 }
 
-impl<'a> Summaries<'a> {
-    pub fn new(unit: &'a Unit) -> Self {
-        Self { unit, all: Vec::new(), known: FxHashMap::default() }
-    }
-
-    fn of(&mut self, expression: &Expr) -> Effects {
+impl Summaries {
+    fn of(&mut self, unit: &Unit, orders: &Orders, expression: &Expr) -> Effects {
         if let Some(effects) = self.known.get(&ptr::from_ref(expression)) {
             return effects.clone();
         }
         let mut effects = Effects::default();
-        effects.operation(self.unit, expression);
-        expression.operands().for_each(|operand| effects.add(&self.of(operand)));
-        if self.all.is_empty() && !effects.callees.is_empty() {
-            self.summarise();
+        effects.operation(unit, expression);
+        expression.operands().for_each(|operand| effects.add(&self.of(unit, orders, operand)));
+        for id in std::mem::take(&mut effects.callees) {
+            effects.add(&orders.0.get_or_init(|| Self::summarise(unit))[id.0]);
         }
-        std::mem::take(&mut effects.callees).into_iter().for_each(|id| effects.add(&self.all[id.0]));
         if expression.acts {
             self.known.insert(expression, effects.clone());
         }
         effects
     }
 
-    fn summarise(&mut self) {
-        let unit = self.unit;
+    fn summarise(unit: &Unit) -> Vec<Effects> {
+        let mut all = Vec::new();
         let mut calls = DiGraph::<(), ()>::new();
         for routine in &unit.routines {
             let mut effects = Effects::default();
@@ -195,10 +194,10 @@ impl<'a> Summaries<'a> {
             for footprint in [&mut effects.reads, &mut effects.writes] {
                 footprint.objects.retain(|&id| unit.object(id).duration != Duration::Automatic);
             }
-            self.all.push(effects);
+            all.push(effects);
             calls.add_node(());
         }
-        for (caller, effects) in self.all.iter().enumerate() {
+        for (caller, effects) in all.iter().enumerate() {
             calls.extend_with_edges(
                 effects.callees.iter().map(|id| (NodeIndex::new(caller), NodeIndex::new(id.0))),
             );
@@ -208,28 +207,33 @@ impl<'a> Summaries<'a> {
             let mut joint = Effects { may_loop: component.len() > 1, ..Effects::default() };
             for &member in &component {
                 joint.may_loop |= calls.contains_edge(member, member);
-                calls.neighbors(member).chain([member]).for_each(|node| joint.add(&self.all[node.index()]));
+                calls.neighbors(member).chain([member]).for_each(|node| joint.add(&all[node.index()]));
             }
-            component.iter().for_each(|member| self.all[member.index()] = joint.clone());
+            component.iter().for_each(|member| all[member.index()] = joint.clone());
         }
+        all
     }
 }
 
 impl Builder<'_> {
+    fn effects_of(&mut self, expression: &Expr) -> Effects {
+        self.summaries.of(self.unit, &self.request.orders[self.file], expression)
+    }
+
     /// Notes the assumption if the order of unsequenced operands could change the run.
     pub(super) fn check_order<'e>(&mut self, operands: impl IntoIterator<Item = &'e Expr>, at: Position) {
         let operands: Vec<_> = operands.into_iter().filter(|operand| operand.constant().is_none()).collect();
         if operands.len() > 1 && operands.iter().any(|operand| operand.acts) {
-            let all: Vec<_> = operands.into_iter().map(|operand| self.summaries.of(operand)).collect();
+            let all: Vec<_> = operands.into_iter().map(|operand| self.effects_of(operand)).collect();
             self.lean_on_conflict(&all, at);
         }
     }
 
     pub(super) fn check_update_order(&mut self, place: &Expr, operand: &Expr) {
         if place.acts || operand.acts {
-            let mut reading = self.summaries.of(place);
+            let mut reading = self.effects_of(place);
             touch(&mut reading.reads, self.unit, place);
-            let all = [reading, self.summaries.of(operand)];
+            let all = [reading, self.effects_of(operand)];
             self.lean_on_conflict(&all, place.at);
         }
     }

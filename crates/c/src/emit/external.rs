@@ -8,9 +8,10 @@ use haltiff_typing::tree::Routine;
 use haltiff_typing::types::Type;
 
 use super::call::{Argument, adapt};
-use super::spelling::spell;
 use super::value::{NOTHING, zero};
 use super::{Builder, scalar};
+use crate::files::Purpose;
+use haltiff_typing::spelling::spell;
 
 /// A call of a function without a body.
 pub struct Call<'c> {
@@ -27,6 +28,10 @@ impl<'a> Builder<'a> {
         let Call { routine, ty, at, .. } = *call;
         match &routine.behaviour {
             Behaviour::Nondet => return self.nondet(call, Range::ALL),
+            Behaviour::Intrinsic(intrinsic) => return self.intrinsic(*intrinsic, call, &arguments),
+            Behaviour::Unknown { .. } | Behaviour::Unmodelled(_) if self.purpose != Purpose::Program => {
+                return Some(self.outside_call(call, arguments));
+            }
             Behaviour::Memory(function) => return self.memory_call(*function, &arguments, ty, at),
             Behaviour::Described(contract) => return self.described_call(call, contract, arguments),
             Behaviour::Unknown { returns_anything } => {
@@ -40,7 +45,7 @@ impl<'a> Builder<'a> {
             }
             Behaviour::AtExit => {
                 let handler = self.fit(&arguments, [&Type::void().pointer()])?;
-                let callee = Callee::Direct(self.function_id(self.unit.exit_handlers?.register));
+                let callee = Callee::Direct(self.function_id((self.file, self.unit.exit_handlers?.register)));
                 self.invoke(callee, handler.into(), &Type::int(), at);
             }
             Behaviour::Exit { .. } => {
@@ -77,7 +82,16 @@ impl<'a> Builder<'a> {
         let label = (self.frame.receiver.map(str::to_owned))
             .or_else(|| spell(self.unit, landing?.0))
             .unwrap_or_else(|| format!("{}() at line {}", routine.name, at.line));
-        let origin = DrawOrigin::Nondet { name, label, type_name: self.unit.types.name(ty), closing };
+        let origin = match self.purpose {
+            Purpose::Program => DrawOrigin::Nondet {
+                name,
+                label,
+                type_name: self.unit.types.name(ty),
+                closing,
+                function: routine.name.clone(),
+            },
+            Purpose::Proof | Purpose::Example => DrawOrigin::Answer { label: format!("{}()", routine.name) },
+        };
         Some(self.compute(ty, at, |target| Action::Draw { target, origin, range }))
     }
 
@@ -99,7 +113,14 @@ impl<'a> Builder<'a> {
     ) -> Option<Expr> {
         let Call { routine, ty, at, .. } = *call;
         self.contact.supplies_values = true;
-        self.lean(at, Assumption::External(routine.name.clone()));
+        self.lean(
+            at,
+            if routine.name == library::ASSEMBLY {
+                Assumption::Assembly
+            } else {
+                Assumption::External(routine.name.clone())
+            },
+        );
         self.hand_over(arguments, at);
         if routine.noreturn && self.unit.exit_handlers.is_some() {
             self.unmodelled(at, format!("`{}`, which may run the exit handlers", routine.name));
@@ -122,6 +143,9 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn write_escaped(&mut self, at: Position) {
+        if self.purpose == Purpose::Example {
+            return self.unmodelled(at, "a function of the C library that writes where it likes");
+        }
         self.contact.writes_escaped = true;
         self.emit(at, Action::Outside { writes_escaped: true });
     }

@@ -8,6 +8,7 @@ use haltiff_typing::types::Type;
 use super::Builder;
 use super::call::Argument;
 use super::place::Place;
+use crate::files::Purpose;
 
 impl<'a> Builder<'a> {
     pub(super) fn function(&mut self, id: RoutineId) -> Function {
@@ -16,14 +17,21 @@ impl<'a> Builder<'a> {
         self.frame.result = returns.is_record().then(|| self.temporary(returns, routine.at));
         let mut parameters = Vec::from_iter(self.frame.result);
         match self.unit.definition(id).filter(|(defined, _)| *defined == id) {
+            Some((_, body)) if !self.follows((self.file, id)) => {
+                parameters.extend(
+                    body.parameters.iter().map(|id| self.temporary(&self.unit.object(*id).ty, routine.at)),
+                );
+                self.summary(id, &parameters);
+            }
             Some((_, body)) => {
                 parameters.extend(body.parameters.iter().map(|&parameter| self.parameter(parameter)));
                 if let Some(obstacle) = &routine.obstacle {
                     self.unmodelled(routine.at, obstacle);
                 }
-                if routine.weak && id != self.entry {
+                if routine.weak && (self.file, id) != self.request.entry {
                     self.lean(routine.at, Assumption::Weak(routine.name.clone()));
                 }
+                self.prepare_landing(id);
                 self.enter(body.scope);
                 self.statements(&body.statements);
             }
@@ -76,6 +84,9 @@ impl<'a> Builder<'a> {
             );
             return Expr::Null;
         }
-        Expr::Function(self.function_id(id))
+        let defined = self
+            .definition(id)
+            .filter(|key| self.purpose != Purpose::Program && self.request.files.routine(*key).at.line > 0);
+        Expr::Function(self.function_id(defined.unwrap_or((self.file, id))))
     }
 }

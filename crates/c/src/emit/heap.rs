@@ -8,6 +8,7 @@ use haltiff_typing::types::Type;
 use super::call::Argument;
 use super::value::{compare, convert, zero};
 use super::{Builder, scalar};
+use crate::files::Purpose;
 
 impl Builder<'_> {
     /// `None` if the call's types do not suit the function.
@@ -18,8 +19,35 @@ impl Builder<'_> {
         ty: &Type,
         at: Position,
     ) -> Option<Expr> {
+        let allocates =
+            matches!(function, MemoryFunction::Malloc | MemoryFunction::Calloc | MemoryFunction::Realloc);
+        let result = if allocates && self.purpose == Purpose::Proof {
+            let (succeeds, mut fits) = (self.unknown_value(&Type::int(), at), None);
+            let result = self.null_unless(succeeds, at, |builder| {
+                fits = builder.memory_result(function, arguments, at);
+                fits.clone().unwrap_or(Expr::Null)
+            });
+            fits.and(Some(result))?
+        } else {
+            self.accessing(arguments.first().and_then(|first| first.source), |builder| {
+                builder.memory_result(function, arguments, at)
+            })?
+        };
+        if function == MemoryFunction::Free {
+            Some(zero(scalar(ty)))
+        } else {
+            self.adapt_result(result, &Type::void().pointer(), ty, at)
+        }
+    }
+
+    fn memory_result(
+        &mut self,
+        function: MemoryFunction,
+        arguments: &[Argument<'_>],
+        at: Position,
+    ) -> Option<Expr> {
         let (pointer, size) = (&Type::void().pointer(), &Type::from(self.unit.types.word(false)));
-        let result = match function {
+        Some(match function {
             MemoryFunction::Malloc | MemoryFunction::Alloca => {
                 let [size] = self.fit(arguments, [size])?;
                 let region = if function == MemoryFunction::Malloc { Region::Heap } else { Region::Stack };
@@ -29,7 +57,7 @@ impl Builder<'_> {
             MemoryFunction::Free => {
                 let [address] = self.fit(arguments, [pointer])?;
                 self.emit(at, Action::Free { address });
-                return Some(zero(scalar(ty)));
+                Expr::Null
             }
             MemoryFunction::Realloc => {
                 let [old, wanted] = self.fit(arguments, [pointer, size])?;
@@ -48,12 +76,11 @@ impl Builder<'_> {
                 self.emit(at, Action::Copy { to: to.clone(), from, size, into_new_block: false });
                 to
             }
-        };
-        self.adapt_result(result, pointer, ty, at)
+        })
     }
 
     fn allocate(&mut self, size: Expr, region: Region, zeroed: bool, at: Position) -> Expr {
-        if region == Region::Heap {
+        if region == Region::Heap && self.purpose != Purpose::Proof {
             self.lean(at, Assumption::Allocation);
         }
         self.compute(&Type::void().pointer(), at, |target| Action::Allocate { target, size, region, zeroed })

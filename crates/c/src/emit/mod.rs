@@ -4,31 +4,38 @@ mod bit_field;
 mod blocks;
 mod call;
 mod callbacks;
+mod caller;
 mod described;
 mod effects;
 mod external;
 mod function;
 mod head;
 mod heap;
+mod jump;
 mod place;
-mod spelling;
+mod promised;
 mod startup;
 mod statement;
 mod value;
 
 use std::collections::BTreeSet;
 
+use self::jump::LandingPad;
+use crate::files::{File, Files, FunctionKey, ObjectKey, Purpose};
+use crate::sharing::Sharing;
+use haltiff_graph::forms::Access;
 use haltiff_graph::world::World;
 use haltiff_graph::{
     Action, BlockId, Escaped, Exit, Expr, Function, FunctionId, Instruction, Integers, Program, Scalar,
     Storage, Variable, VariableId,
 };
+use haltiff_graph::{Context, operands};
 use haltiff_ir::{Assumption, Position};
-use haltiff_parse::Options;
 use haltiff_parse::error::Fault;
 use haltiff_typing::tree::{self, LabelId, ObjectId, RoutineId, ScopeId, Unit};
 use haltiff_typing::types::Type;
 use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 use blocks::Blocks;
 use effects::Summaries;
@@ -36,35 +43,62 @@ use head::Observed;
 use place::Place;
 use value::NOTHING;
 
+pub use self::effects::Orders;
+
+pub struct Request<'a> {
+    pub files: &'a Files,
+    pub sharing: &'a Sharing,
+    /// One for each file.
+    pub orders: &'a [Orders],
+    pub entry: FunctionKey,
+    pub purpose: Purpose,
+    /// Whether a call of the function runs its body. The entry's and the library's always do.
+    pub follows: &'a dyn Fn(FunctionKey) -> bool,
+}
+
 /// Fails with the index of an observation that cannot be made, and the reason.
-pub fn program(unit: &Unit, entry: RoutineId, options: &Options) -> Result<Program, (usize, Fault)> {
+pub fn program(request: &Request) -> Result<Program, (usize, Fault)> {
+    let Request { files, entry, purpose, .. } = *request;
     // What outside code can reach changes the graph, and only the graph shows what it can reach.
     let mut exposure = Exposure::default();
     loop {
-        let mut builder = Builder::new(unit, entry, options.integers, &exposure);
-        let functions = builder.program(entry);
-        let Builder { observed, globals, function_ids, reached_routines, contact, .. } = builder;
+        let mut builder = Builder::new(request, &exposure);
+        let functions = builder.program();
+        let Builder { observed, globals, function_ids, reached_routines, contact, accesses, .. } = builder;
         observed.check()?;
         let mut program = Program {
-            data_model: unit.types.model,
-            integers: options.integers,
+            data_model: files.all[entry.0].unit.types.model,
+            integers: files.all[entry.0].integers,
             globals,
             startup: FunctionId(functions.len() as u32 - 1),
             entry: function_ids[&entry],
             functions,
             escaped: Escaped::default(),
+            context: if purpose == Purpose::Program { Context::Program } else { Context::Library },
+            forms: request.sharing.forms.clone(),
+            accesses,
+            example: None, undefined: Vec::new(),
+            is_example: purpose == Purpose::Example,
         };
-        if contact == Contact::default() {
+        let needs_world = match purpose {
+            Purpose::Program => contact != Contact::default(),
+            Purpose::Proof => contact.calls_back && !operands::address_taken(&program).is_empty(),
+            Purpose::Example => false,
+        };
+        if !needs_world {
             return Ok(program);
         }
         let world = World::of(&program);
         let mut wider = exposure.clone();
-        wider.globals |= contact.supplies_values && world.uses_foreign_pointer;
+        wider.globals |= purpose == Purpose::Program && contact.supplies_values && world.uses_foreign_pointer;
         if contact.calls_back {
             let escaped = world.functions.iter().map(|function| reached_routines[function.0 as usize]);
-            wider
-                .callbacks
-                .extend(escaped.chain(passed_to(unit, entry)).filter(|id| unit.routine(*id).body.is_some()));
+            let passed = passed_to(&files.all[entry.0].unit, entry.1).filter(|_| purpose == Purpose::Program);
+            wider.callbacks.extend(
+                escaped
+                    .chain(passed.map(|id| (entry.0, id)))
+                    .filter(|key| files.routine(*key).body.is_some()),
+            );
         }
         if wider == exposure {
             program.escaped = world.escaped;
@@ -89,7 +123,7 @@ fn passed_to(unit: &Unit, entry: RoutineId) -> impl Iterator<Item = RoutineId> {
 struct Exposure {
     /// Whether pointers from outside may point to the globals that other files can name or get.
     globals: bool,
-    callbacks: BTreeSet<RoutineId>,
+    callbacks: BTreeSet<FunctionKey>,
 }
 
 /// What code outside the file does in the program.
@@ -102,20 +136,24 @@ struct Contact {
 }
 
 struct Builder<'a> {
+    request: &'a Request<'a>,
+    purpose: Purpose,
+    /// The file at hand, and its unit.
+    file: usize,
     unit: &'a Unit,
     from_main: bool,
-    entry: RoutineId,
     integers: Integers,
     exposure: &'a Exposure,
     contact: Contact,
-    summaries: Summaries<'a>,
+    summaries: Summaries,
     observed: Observed,
     globals: Vec<Variable>,
-    global_ids: FxHashMap<ObjectId, VariableId>,
-    function_ids: FxHashMap<RoutineId, FunctionId>,
+    global_ids: FxHashMap<ObjectKey, VariableId>,
+    function_ids: FxHashMap<FunctionKey, FunctionId>,
+    accesses: FxHashMap<u32, Arc<Access>>,
     /// In the order of their numbers in the graph.
-    reached_objects: Vec<ObjectId>,
-    reached_routines: Vec<RoutineId>,
+    reached_objects: Vec<ObjectKey>,
+    reached_routines: Vec<FunctionKey>,
     points: u32,
     frame: Frame<'a>,
 }
@@ -140,18 +178,24 @@ struct Frame<'a> {
     sign_only: Option<Position>,
     /// The old value and the operand of the update at hand.
     update: Option<(Expr, Expr)>,
+    landing_pad: Option<LandingPad>,
 }
 
 impl<'a> Builder<'a> {
-    fn new(unit: &'a Unit, entry: RoutineId, integers: Integers, exposure: &'a Exposure) -> Self {
+    fn new(request: &'a Request<'a>, exposure: &'a Exposure) -> Self {
+        let (file, entry) = request.entry;
+        let File { unit, integers, .. } = &request.files.all[file];
         Self {
+            request,
+            purpose: request.purpose,
+            file,
             unit,
             from_main: unit.routine(entry).name == "main",
-            entry,
-            integers,
+            integers: *integers,
+            accesses: FxHashMap::default(),
             exposure,
             contact: Contact::default(),
-            summaries: Summaries::new(unit),
+            summaries: Summaries::default(),
             observed: Observed::default(),
             globals: Vec::new(),
             global_ids: FxHashMap::default(),
@@ -161,6 +205,28 @@ impl<'a> Builder<'a> {
             points: 0,
             frame: Frame::default(),
         }
+    }
+
+    /// Does some work with another file's names.
+    fn in_file<T>(&mut self, file: usize, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = (self.file, self.unit);
+        (self.file, self.unit) = (file, &self.request.files.all[file].unit);
+        let result = work(self);
+        (self.file, self.unit) = outer;
+        result
+    }
+
+    fn definition(&self, id: RoutineId) -> Option<FunctionKey> {
+        self.request.files.definition((self.file, id), self.purpose)
+    }
+
+    /// Ties the instructions that `work` emits to the place or the argument that they access.
+    fn accessing<T>(&mut self, source: Option<&tree::Expr>, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (first, result) = (self.points + 1, work(self));
+        if let Some(access) = source.and_then(|source| self.request.sharing.access(source)) {
+            self.accesses.extend((first..=self.points).map(|point| (point, access.clone())));
+        }
+        result
     }
 
     fn emit(&mut self, position: Position, action: Action) {
@@ -193,7 +259,7 @@ impl<'a> Builder<'a> {
         self.emit(at, Action::Copy { to, from, size: self.size(ty), into_new_block: false });
     }
 
-    fn function_id(&mut self, routine: RoutineId) -> FunctionId {
+    fn function_id(&mut self, routine: FunctionKey) -> FunctionId {
         *self.function_ids.entry(routine).or_insert_with(|| {
             self.reached_routines.push(routine);
             FunctionId(self.reached_routines.len() as u32 - 1)

@@ -6,8 +6,12 @@ use haltiff_typing::library;
 use haltiff_typing::tree::{self, Duration, Kind, ObjectId, Part};
 use haltiff_typing::types::{BitField, Member, Shape, Type};
 
-use super::value::zero;
+use super::value::{compare, zero};
 use super::{Builder, scalar};
+use crate::files::{ObjectKey, Purpose};
+use haltiff_graph::Comparison;
+use haltiff_ir::Int;
+use haltiff_typing::types::{Length, Quirk};
 
 #[derive(Debug, Clone)]
 pub enum Place {
@@ -58,6 +62,9 @@ impl<'a> Builder<'a> {
     pub(super) fn is_exposed(&self, id: ObjectId) -> bool {
         let object = self.unit.object(id);
         match object.duration {
+            Duration::Foreign | Duration::Static if self.purpose != Purpose::Program => {
+                object.exported || self.can_change((self.file, id))
+            }
             Duration::Foreign => self.exposure.globals || !object.ty.constant,
             Duration::Static => self.exposure.globals && (object.exported || object.address_taken),
             Duration::Automatic | Duration::Literal => false,
@@ -86,7 +93,7 @@ impl<'a> Builder<'a> {
     /// The place of an object, whether or not it may be used.
     pub(super) fn home(&mut self, id: ObjectId) -> Place {
         let variable = if self.unit.object(id).duration != Duration::Automatic {
-            self.global(id)
+            self.global((self.file, id))
         } else if let Some(place) = self.frame.places.get(&id) {
             return place.clone();
         } else {
@@ -109,12 +116,14 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn global(&mut self, id: ObjectId) -> VariableId {
+    pub(super) fn global(&mut self, key: ObjectKey) -> VariableId {
+        let id = if self.purpose == Purpose::Program { key } else { self.request.files.variable(key) };
         if let Some(known) = self.global_ids.get(&id) {
             return *known;
         }
         let variable = VariableId::Global(self.globals.len() as u32);
-        self.globals.push(self.describe(id));
+        let described = self.in_file(id.0, |builder| builder.describe(id.1));
+        self.globals.push(described);
         self.reached_objects.push(id);
         self.global_ids.insert(id, variable);
         variable
@@ -122,7 +131,9 @@ impl<'a> Builder<'a> {
 
     /// Why a use of the object is not modelled.
     pub(super) fn obstacle(&self, id: ObjectId) -> Option<&'a str> {
-        let (object, types) = (self.unit.object(id), &self.unit.types);
+        let (files, key) = (self.request.files, (self.file, id));
+        let key = if self.purpose == Purpose::Program { key } else { files.variable(key) };
+        let (object, types) = (files.object(key), &files.all[key.0].unit.types);
         // Only the definition says how far a flexible array member goes.
         let is_open = |member: &Member| types.size(&member.ty).is_none_or(|size| size == 0);
         let may_go_on = object.duration == Duration::Foreign
@@ -135,7 +146,11 @@ impl<'a> Builder<'a> {
     /// Whether the object may have changed before the entry is called.
     pub(super) fn may_have_changed(&self, id: ObjectId) -> bool {
         let object = self.unit.object(id);
-        !self.from_main && object.duration == Duration::Static && !object.ty.constant && object.at.line > 0
+        self.purpose == Purpose::Program
+            && !self.from_main
+            && object.duration == Duration::Static
+            && !object.ty.constant
+            && object.at.line > 0
     }
 
     pub(super) fn place(&mut self, place: &'a tree::Expr) -> Place {
@@ -152,7 +167,10 @@ impl<'a> Builder<'a> {
                 }
                 self.home(*id)
             }
-            Kind::Deref(pointer) => Place::Memory(self.value(pointer)),
+            Kind::Deref(pointer) => {
+                let address = self.value(pointer);
+                Place::Memory(self.within_member(pointer, address))
+            }
             Kind::Member { record, offset, bits } => self.place(record).part(*offset, *bits),
             Kind::Literal(id, parts) => {
                 // The values may come from the literal's own earlier evaluation.
@@ -168,12 +186,58 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// In the library context, an index outside an array that is a member is an invalid access.
+    fn within_member(&mut self, pointer: &tree::Expr, address: Expr) -> Expr {
+        let (Kind::Offset(pair, _), Expr::Offset { index, .. }, false) =
+            (&pointer.kind, &address, self.purpose == Purpose::Program)
+        else {
+            return address;
+        };
+        let (Kind::Address(array), Some(integer)) = (&pair[0].kind, pair[1].ty.integer()) else {
+            return address;
+        };
+        let (Kind::Member { record, offset, .. }, Shape::Array(element, Length::Fixed(length))) =
+            (&array.kind, &array.ty.shape)
+        else {
+            return address;
+        };
+        let size = |ty| self.unit.types.size(ty).unwrap_or(0);
+        // The last member may go on beyond its declared length.
+        let is_last = offset + size(&array.ty) + self.unit.types.alignment(&record.ty) > size(&record.ty);
+        if is_last || !pair[0].ty.pointee().is_some_and(|pointee| pointee.matches(element)) {
+            return address;
+        }
+        let word = self.unit.types.word(true).int;
+        let int = if integer.int.bits >= word.bits { word } else { integer.int };
+        let bounds = [(Comparison::GreaterOrEqual, Int::ZERO), (Comparison::Less, Int::from(*length))];
+        for (comparison, bound) in
+            bounds.into_iter().filter(|bound| int.holds(&bound.1) && pair[1].constant().is_none())
+        {
+            self.require(compare(comparison, (**index).clone(), bound, int), Some(Assumption::InvalidAccess));
+        }
+        address
+    }
+
     /// The value of type `ty` at `place`, which is where `source` is.
     pub(super) fn load(&mut self, place: Place, source: &tree::Expr, ty: &Type) -> Expr {
         let at = source.at;
-        if source.ty.volatile {
-            self.emit(at, Action::Lean(Assumption::Volatile));
+        let is_local = source.root().is_some_and(|id| self.unit.object(id).duration == Duration::Automatic);
+        let is_disturbed = (source.ty.volatile || source.ty.quirk == Some(Quirk::Atomic))
+            && self.purpose != Purpose::Program
+            && !is_local;
+        if is_disturbed && self.purpose == Purpose::Proof && !ty.is_record() {
+            return self.unknown_value(ty, at);
         }
+        if is_disturbed {
+            self.lean(at, Assumption::Undisturbed);
+        } else if source.ty.volatile {
+            self.lean(at, Assumption::Volatile);
+        }
+        self.accessing(Some(source), |builder| builder.read(place, source, ty))
+    }
+
+    fn read(&mut self, place: Place, source: &tree::Expr, ty: &Type) -> Expr {
+        let at = source.at;
         match place {
             Place::Register(variable) => {
                 if source.root().is_some_and(|id| self.may_have_changed(id)) {

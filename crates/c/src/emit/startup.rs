@@ -10,15 +10,16 @@ use haltiff_typing::types::Type;
 use super::Builder;
 use super::call::Argument;
 use super::callbacks::CALLBACKS;
+use crate::files::Purpose;
 
 impl<'a> Builder<'a> {
     /// All functions, with the startup function last.
-    pub(super) fn program(&mut self, entry: RoutineId) -> Vec<Function> {
-        let unit = self.unit;
+    pub(super) fn program(&mut self) -> Vec<Function> {
+        let (unit, entry) = (self.unit, self.request.entry.1);
         let routine = unit.routine(entry);
         let parameters = routine.body.as_ref().map_or(&[][..], |body| &body.parameters);
         self.contact.supplies_values = !self.from_main && !parameters.is_empty();
-        self.function_id(entry);
+        self.function_id(self.request.entry);
 
         // What the globals are is known only at the end, so the run is built before their initialisation.
         self.frame.blocks.pause();
@@ -33,10 +34,14 @@ impl<'a> Builder<'a> {
         loop {
             if let Some(&next) = self.reached_routines.get(functions.len()) {
                 let startup = take(&mut self.frame);
-                functions.push(if next == CALLBACKS { self.callbacks() } else { self.function(next) });
+                functions.push(if next == CALLBACKS {
+                    self.callbacks()
+                } else {
+                    self.in_file(next.0, |builder| builder.function(next.1))
+                });
                 self.frame = startup;
             } else if let Some(&next) = self.reached_objects.get(initialised) {
-                self.initialize_global(next);
+                self.in_file(next.0, |builder| builder.initialize_global(next.1));
                 initialised += 1;
             } else {
                 break;
@@ -49,13 +54,16 @@ impl<'a> Builder<'a> {
 
     fn initialize_global(&mut self, id: ObjectId) {
         let object = self.unit.object(id);
+        if self.purpose != Purpose::Program && self.give_global(id) {
+            return;
+        }
         if object.duration == Duration::Foreign {
             self.declare(id, object.at);
         }
         if let Some(parts) = &object.initializer {
             self.initialize(id, parts, true);
         }
-        if self.is_exposed(id) {
+        if self.purpose == Purpose::Program && self.is_exposed(id) {
             let address = self.home(id).address();
             self.emit(object.at, Action::Escape(address));
         }
@@ -108,6 +116,11 @@ impl<'a> Builder<'a> {
         let object = self.unit.object(parameter);
         let (ty, at) = (&object.ty, object.at);
         let value = match ty.scalar() {
+            None | Some(Scalar::Pointer)
+                if self.purpose != Purpose::Program || (ty.pointee().is_some() && !self.from_main) =>
+            {
+                self.give_parameter(parameter)
+            }
             None => {
                 let block = self.add_local(self.describe(parameter));
                 self.emit(at, Action::Declare(block));
@@ -115,7 +128,7 @@ impl<'a> Builder<'a> {
             }
             Some(Scalar::Pointer) => self.compute(ty, at, |target| Action::Havoc { target }),
             Some(Scalar::Int(_) | Scalar::Float(_)) => {
-                let name = object.name.clone().unwrap_or_else(|| "unnamed".to_owned());
+                let name = self.parameter_name(parameter);
                 let origin = DrawOrigin::Parameter { name, type_name: self.unit.types.name(ty) };
                 self.compute(ty, at, |target| Action::Draw { target, origin, range })
             }

@@ -274,7 +274,7 @@ impl<'a> Builder<'a> {
             let value = if target.acts { self.settle(value, &source.ty, at) } else { value };
             (self.place(target), value)
         };
-        self.store_and_yield(place, value, &target.ty, result, at)
+        self.accessing(Some(target), |builder| builder.store_and_yield(place, value, &target.ty, result, at))
     }
 
     fn settled_place(&mut self, target: &'a tree::Expr) -> Place {
@@ -327,7 +327,9 @@ impl<'a> Builder<'a> {
         let old = if yields_old { self.settle(old, &ty, at) } else { old };
         self.frame.update = Some((old.clone(), operand));
         let new = self.value(new);
-        let held = self.store_and_yield(place, new, &target.ty, result.filter(|_| !yields_old), at);
+        let held = self.accessing(Some(target), |builder| {
+            builder.store_and_yield(place, new, &target.ty, result.filter(|_| !yields_old), at)
+        });
         if yields_old { old } else { held }
     }
 }

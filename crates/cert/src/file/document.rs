@@ -3,8 +3,6 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::FileError;
-use super::temporal::{self, TemporalDocument};
 use crate::{ClassId, Fate, Partition, Proof, Rejection, Verdict};
 
 pub(super) const KIND: &str = "haltiff certificate";
@@ -48,6 +46,9 @@ pub struct Provenance {
     pub include_folders: Vec<String>,
     pub definitions: Vec<String>,
     pub detail: String,
+    /// Left out for the program context.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub context: Option<String>,
     /// The number of the lowering. Format 1 has none, and is of the first.
     #[serde(default = "first_lowering")]
     pub lowering: u64,
@@ -137,49 +138,6 @@ pub(super) fn classes(partition: &Partition) -> Vec<Class> {
         terminates: partition.fate(class) == Fate::Terminates,
     };
     partition.successors.iter().enumerate().map(describe).collect()
-}
-
-/// A certificate file of either kind.
-#[derive(Debug, Clone)]
-pub enum AnyDocument {
-    Termination(Box<Document>),
-    Temporal(Box<TemporalDocument>),
-}
-
-impl AnyDocument {
-    pub fn parse(bytes: &[u8]) -> Result<Self, FileError> {
-        let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-        let invalid = |cause: String| Err(FileError::Invalid(cause));
-        let value: Value = match serde_json::from_slice(bytes) {
-            Ok(value) => value,
-            Err(error) if error.is_eof() => return invalid(format!("the certificate is truncated: {error}")),
-            Err(error) => return invalid(format!("the certificate is not JSON: {error}")),
-        };
-        let parse: fn(&[u8]) -> serde_json::Result<Self> = match value["kind"].as_str() {
-            Some(KIND) => |bytes| serde_json::from_slice(bytes).map(Self::Termination),
-            Some(temporal::KIND) => |bytes| serde_json::from_slice(bytes).map(Self::Temporal),
-            _ => return invalid("this JSON is not a haltiff certificate".to_owned()),
-        };
-        match value["format"].as_u64() {
-            Some(2..=FORMAT) if value["options"].get("lowering").is_none() => {
-                invalid("the certificate is damaged: it does not say which lowering it fits".to_owned())
-            }
-            Some(1..=FORMAT) => {
-                parse(bytes).or_else(|error| invalid(format!("the certificate is damaged: {error}")))
-            }
-            Some(format) if format > FORMAT => invalid(format!(
-                "the certificate has format {format}, and this haltiff reads formats up to {FORMAT}: use a newer one"
-            )),
-            _ => invalid("the certificate has no valid format number".to_owned()),
-        }
-    }
-
-    pub fn options(&self) -> &Provenance {
-        match self {
-            Self::Termination(document) => &document.options,
-            Self::Temporal(document) => &document.options,
-        }
-    }
 }
 
 impl Document {

@@ -2,6 +2,7 @@
 //!
 //! Nothing here is trusted: whatever a file is read as still has to pass [`crate::check`].
 
+mod any;
 mod decode;
 mod document;
 mod encode;
@@ -10,7 +11,8 @@ mod print;
 mod scope;
 mod temporal;
 
-pub use document::{AnyDocument, Document, Provenance};
+pub use any::AnyDocument;
+pub use document::{Document, Provenance};
 pub use temporal::{Statement, TemporalDocument};
 
 use crate::Rejection;

@@ -49,6 +49,7 @@ impl<'a> Execution<'a> for Mock {
                 Step::Draw => {
                     let range = Range::between(0, self.high);
                     return Event::Draw(Draw {
+                        by: haltiff_ir::Drawer::Program,
                         site: Site::default(),
                         label: None,
                         range,
@@ -203,6 +204,7 @@ fn a_lasso_must_read_each_input_as_the_system_does() {
                 meaning: Default::default(),
             }],
             inputs: vec![Input {
+                probe: None,
                 term,
                 name,
                 label: String::new(),

@@ -20,7 +20,14 @@ pub enum Origin {
     Elsewhere,
     Function(FunctionId),
     Variable(SlotId),
-    Allocation { node: NodeId, region: Region, point: u32, position: Position },
+    Allocation {
+        node: NodeId,
+        region: Region,
+        point: u32,
+        position: Position,
+    },
+    /// What a pointer of the caller's points to.
+    Pointee,
 }
 
 pub struct Object {

@@ -3,34 +3,20 @@
 
 use haltiff_ir::Int;
 
+use super::facts::{Content, Fact, Targets};
+use super::given::GivenObjects;
 use super::objects::{ELSEWHERE, NULL, ObjectId, Objects};
 use super::offsets::Offsets;
 use crate::flat::{Exit, Flat, FrameId, STARTUP, SlotId, Step};
+use crate::forms::Access;
 use crate::scalars::{byte_count, literal, scalar_of, type_of, word};
-use crate::{Action, Expr, Instruction, Operator, Scalar, Storage, VariableId};
+use crate::zone::Zone;
+use crate::{Action, Context, Expr, Instruction, Operator, Scalar, Storage, VariableId};
 
 /// The targets of a pointer that has more escape, and are replaced by [`ELSEWHERE`].
 const MOST_TARGETS: usize = 64;
 /// In an object that is written in more ways, only the kinds of value are kept apart.
 const MOST_CONTENTS: usize = 256;
-
-/// Sorted by object. An indeterminate pointer has no target.
-pub type Targets = Vec<(ObjectId, Offsets)>;
-
-#[derive(Clone, Default)]
-pub struct Fact {
-    pub targets: Targets,
-    pub overflowed: bool,
-}
-
-/// What some writes have put into an object.
-#[derive(Clone)]
-struct Content {
-    offsets: Offsets,
-    width: i64,
-    is_pointer: bool,
-    fact: Fact,
-}
 
 pub struct PointsTo<'f> {
     flat: &'f Flat<'f>,
@@ -39,45 +25,21 @@ pub struct PointsTo<'f> {
     contents: Vec<Vec<Content>>,
     /// Whether a pointer that is not modelled may point into the object.
     pub escaped: Vec<bool>,
+    pub given: GivenObjects,
+    /// In the library context, whether code that is not followed may have a pointer into the object.
+    pub shared: Vec<bool>,
+    /// What such code, or a pointer of unknown origin, may write.
+    pub clobbered: Zone,
+    has_summaries: bool,
+    /// The shared memory that may hold an integer that has overflowed.
+    overflowing: Zone,
+    /// That of the instruction at hand.
+    zone: Zone,
     /// Whether a pointer that is not modelled escapes in its turn.
     pub hands_back: bool,
     /// Whether memory that has escaped may hold an integer that has overflowed.
     overflow_escaped: bool,
     changed: bool,
-}
-
-impl Fact {
-    fn pointer(object: ObjectId) -> Self {
-        let offsets = if object == ELSEWHERE { Offsets::ANY } else { Offsets::ZERO };
-        Self { targets: vec![(object, offsets)], overflowed: false }
-    }
-
-    fn integer(overflowed: bool) -> Self {
-        Self { targets: Vec::new(), overflowed }
-    }
-
-    /// Any value of the type.
-    fn unknown(scalar: Option<Scalar>) -> Self {
-        if scalar == Some(Scalar::Pointer) { Self::pointer(ELSEWHERE) } else { Self::default() }
-    }
-
-    pub fn may_point_to(&self, object: ObjectId) -> bool {
-        self.targets.iter().any(|target| target.0 == object)
-    }
-
-    /// Returns whether it grew.
-    fn absorb(&mut self, other: &Self) -> bool {
-        let mut grew = other.overflowed && !std::mem::replace(&mut self.overflowed, true);
-        for &(object, offsets) in &other.targets {
-            match self.targets.binary_search_by_key(&object, |target| target.0) {
-                Ok(at) if self.targets[at].1.includes(offsets) => continue,
-                Ok(at) => self.targets[at].1 = self.targets[at].1.join(offsets),
-                Err(at) => self.targets.insert(at, (object, offsets)),
-            }
-            grew = true;
-        }
-        grew
-    }
 }
 
 impl<'f> PointsTo<'f> {
@@ -92,6 +54,12 @@ impl<'f> PointsTo<'f> {
             registers: initial.collect(),
             contents: vec![Vec::new(); objects.all.len()],
             escaped: (0..objects.all.len()).map(|object| object == ELSEWHERE).collect(),
+            given: GivenObjects::default(),
+            shared: vec![false; objects.all.len()],
+            clobbered: Zone::nothing(),
+            has_summaries: false,
+            overflowing: Zone::nothing(),
+            zone: Zone::default(),
             objects,
             hands_back: false,
             overflow_escaped: false,
@@ -99,16 +67,51 @@ impl<'f> PointsTo<'f> {
         };
         while std::mem::take(&mut analysis.changed) {
             flat.order.iter().for_each(|&node| analysis.visit(node));
-            for object in 0..analysis.contents.len() {
-                if analysis.escaped[object] {
-                    analysis.contents[object]
-                        .clone()
-                        .iter()
-                        .for_each(|content| analysis.escape(&content.fact));
-                }
-            }
+            (0..analysis.contents.len()).for_each(|object| analysis.spread(object));
         }
         analysis
+    }
+
+    /// Whoever can reach the object can reach what it points to.
+    fn spread(&mut self, object: ObjectId) {
+        let given = self.given.get(object);
+        let children = Vec::from_iter(given.iter().flat_map(|given| &given.children).map(|child| child.2));
+        self.shared[object] |= given.is_some();
+        // A pointer from a function that is not followed may be to anything that is shared.
+        if self.shared[object] && self.hands_back && self.has_summaries {
+            self.escape(&Fact::pointer(object));
+        }
+        if self.escaped[object] {
+            self.contents[object].clone().iter().for_each(|content| self.escape(&content.fact));
+            children.into_iter().for_each(|child| self.escape(&Fact::pointer(child)));
+        }
+        if self.shared[object] || (self.escaped[object] && self.flat.program.context == Context::Library) {
+            self.share(&Fact::pointer(object));
+            for content in self.contents[object].clone() {
+                self.share(&content.fact);
+                self.changed |= content.fact.overflowed && self.overflowing.absorb(&content.zone);
+            }
+        }
+    }
+
+    fn share(&mut self, fact: &Fact) {
+        for &(object, _) in &fact.targets {
+            self.changed |= object != NULL && !std::mem::replace(&mut self.shared[object], true);
+        }
+    }
+
+    /// Makes room for the objects that the caller's memory has gained.
+    fn grow(&mut self) {
+        let count = self.objects.all.len();
+        self.changed |= count > self.contents.len();
+        self.contents.resize(count, Vec::new());
+        self.escaped.resize(count, false);
+        self.shared.resize(count, true);
+    }
+
+    fn explore(&mut self, target: (ObjectId, Offsets), access: &Access) {
+        self.changed |= self.given.explore(&mut self.objects, &self.flat.program.forms, target, access);
+        self.grow();
     }
 
     pub fn of(&self, frame: FrameId, expr: &Expr) -> Fact {
@@ -116,8 +119,8 @@ impl<'f> PointsTo<'f> {
     }
 
     /// What a load from one of the targets may yield.
-    pub fn loaded(&self, targets: &[(ObjectId, Offsets)], scalar: Scalar) -> Fact {
-        self.load(targets, scalar, &mut Targets::new())
+    pub fn loaded(&self, targets: &[(ObjectId, Offsets)], scalar: Scalar, zone: &Zone) -> Fact {
+        self.load(targets, scalar, zone, &mut Targets::new())
     }
 
     /// The objects that pointers in memory may point into.
@@ -127,10 +130,10 @@ impl<'f> PointsTo<'f> {
 
     fn visit(&mut self, node: usize) {
         let flat = self.flat;
-        let node = &flat.nodes[node];
+        let (is_repeated, node) = (flat.repeated[node], &flat.nodes[node]);
         for step in &node.steps {
             match step {
-                Step::Do(instruction) => self.execute(node.frame, instruction),
+                Step::Do(instruction) => self.execute(node.frame, instruction, is_repeated),
                 Step::Bind(slot, value) => self.bind(*slot, node.frame, *value),
 
                 Step::Begin | Step::Leave => {}
@@ -159,8 +162,10 @@ impl<'f> PointsTo<'f> {
         }
     }
 
-    fn execute(&mut self, frame: FrameId, instruction: &Instruction) {
+    fn execute(&mut self, frame: FrameId, instruction: &Instruction, is_repeated: bool) {
         let flat = self.flat;
+        let access = flat.program.access(instruction.point);
+        self.zone = access.zone.clone();
         let slot = |id: &VariableId| flat.slot(frame, *id);
         match &instruction.action {
             Action::Declare(variable) if frame == STARTUP => match self.objects.of_variable(slot(variable)) {
@@ -173,18 +178,47 @@ impl<'f> PointsTo<'f> {
             | Action::Call { .. }
             | Action::Outside { .. } => {}
             Action::Assign { target, value } => self.bind(slot(target), frame, Some(value)),
-            Action::Draw { target, .. } | Action::Havoc { target } => self.bind(slot(target), frame, None),
+            Action::Give { variable, root } if flat.program.context == Context::Library => {
+                match self.objects.of_variable(slot(variable)) {
+                    Some(object) => self.given.add_variable(object, root),
+                    None => {
+                        let object =
+                            self.given.pointee(&mut self.objects, &flat.program.forms, root, is_repeated);
+                        self.grow();
+                        self.assign(slot(variable), Fact::pointer(object));
+                    }
+                }
+            }
+            Action::Share(pointer) => {
+                let fact = self.value(frame, pointer);
+                self.share(&fact);
+            }
+            Action::Clobber(zone) => {
+                self.changed |=
+                    self.clobbered.absorb(zone) | !std::mem::replace(&mut self.has_summaries, true)
+            }
+            Action::Draw { target, .. }
+            | Action::Havoc { target }
+            | Action::Give { variable: target, .. }
+            | Action::Recognise { target, .. }
+            | Action::StreamState { target, .. } => self.bind(slot(target), frame, None),
             Action::Load { target, address } => {
                 let Some(scalar) = scalar_of(flat.slots[slot(target)].storage) else { return };
                 let (address, mut exposed) = (self.value(frame, address), Fact::default());
-                let fact = self.load(&address.targets, scalar, &mut exposed.targets);
+                if scalar == Scalar::Pointer {
+                    address.targets.iter().for_each(|target| self.explore(*target, access));
+                }
+                let fact = self.load(&address.targets, scalar, &access.zone, &mut exposed.targets);
                 self.escape(&exposed);
                 self.assign(slot(target), fact);
             }
             Action::Store { address, value, scalar } => {
                 let (address, fact) = (self.value(frame, address), self.value(frame, value));
                 let (width, is_pointer) = (flat.width(*scalar), *scalar == Scalar::Pointer);
-                self.store(&address.targets, &Content { offsets: Offsets::ZERO, width, is_pointer, fact });
+                self.store(
+                    &address.targets,
+                    &Content { offsets: Offsets::ZERO, width, is_pointer, fact, zone: Zone::default() },
+                );
             }
             Action::Copy { to, from, size, into_new_block } => {
                 let [to, from, _] = [to, from, size].map(|operand| self.value(frame, operand));
@@ -195,9 +229,19 @@ impl<'f> PointsTo<'f> {
             }
             Action::Fill { to, byte, size } => {
                 let [to, ..] = [to, byte, size].map(|operand| self.value(frame, operand));
-                // Zeros make a null pointer, and every load allows for that.
+                // Zeros make a null pointer, and a load from the program's own memory allows for that.
                 if literal(byte) != Some(&Int::ZERO) {
                     self.store(&to.targets, &Content::bytes(byte_count(size), false));
+                } else if flat.program.context == Context::Library {
+                    let (width, fact) = (flat.width(Scalar::Pointer), Fact::pointer(NULL));
+                    let nulls = Content {
+                        offsets: Offsets::new(0, width),
+                        width,
+                        is_pointer: true,
+                        fact,
+                        zone: Zone::default(),
+                    };
+                    self.store(&to.targets, &nulls);
                 }
                 self.cut(&to.targets, size);
             }
@@ -261,7 +305,7 @@ impl<'f> PointsTo<'f> {
 
     fn escape(&mut self, fact: &Fact) {
         self.changed |= fact.overflowed && !std::mem::replace(&mut self.overflow_escaped, true);
-        self.hands_back |= fact.may_point_to(ELSEWHERE);
+        self.changed |= fact.may_point_to(ELSEWHERE) && !std::mem::replace(&mut self.hands_back, true);
         for &(object, _) in &fact.targets {
             self.changed |= object != NULL && !std::mem::replace(&mut self.escaped[object], true);
         }
@@ -308,7 +352,9 @@ impl<'f> PointsTo<'f> {
                 for (own, other) in [(&a, &b), (&b, &a)] {
                     let is_foreign = other.may_point_to(ELSEWHERE);
                     exposed.extend(own.targets.iter().filter(|target| {
-                        target.0 != ELSEWHERE && (is_foreign || !other.may_point_to(target.0))
+                        target.0 != ELSEWHERE
+                            && self.given.get(target.0).is_none()
+                            && (is_foreign || !other.may_point_to(target.0))
                     }));
                 }
                 Fact::integer(!integers.wraps(word(model, true)))
@@ -345,14 +391,29 @@ impl<'f> PointsTo<'f> {
     }
 
     /// Adds the targets of pointers that are read as something else to `exposed`.
-    fn load(&self, targets: &[(ObjectId, Offsets)], scalar: Scalar, exposed: &mut Targets) -> Fact {
+    fn load(
+        &self,
+        targets: &[(ObjectId, Offsets)],
+        scalar: Scalar,
+        zone: &Zone,
+        exposed: &mut Targets,
+    ) -> Fact {
         let (width, is_pointer) = (self.flat.width(scalar), scalar == Scalar::Pointer);
-        let mut fact = if is_pointer { Fact::pointer(NULL) } else { Fact::default() };
+        let is_given = |target: &(ObjectId, _)| target.0 == NULL || self.given.get(target.0).is_some();
+        let may_be_zeros = self.flat.program.context == Context::Program || !targets.iter().all(is_given);
+        let mut fact = if is_pointer && may_be_zeros { Fact::pointer(NULL) } else { Fact::default() };
         let (mut foreign, mut overflowed) = (false, false);
         for &(object, offsets) in targets {
-            foreign |= self.escaped[object];
-            overflowed |= self.escaped[object] && self.overflow_escaped;
-            let met = |content: &&Content| offsets.overlaps(Some(width), content.offsets, content.width);
+            let is_open = self.escaped[object] || (self.shared[object] && self.clobbered.meets(zone));
+            foreign |= is_open;
+            for pointee in self.given.pointees(object, offsets, zone).filter(|_| is_pointer) {
+                fact.absorb(&Fact::pointer(pointee));
+            }
+            overflowed |= match self.flat.program.context {
+                Context::Program => self.escaped[object] && self.overflow_escaped,
+                Context::Library => is_open && self.overflowing.meets(zone),
+            };
+            let met = |content: &&Content| content.meets(offsets, Some(width), zone);
             // A pointer that is put together from parts may be any address near those that they came from.
             let is_part =
                 |content: &Content| content.width != width || !offsets.aligns_with(content.offsets, width);
@@ -378,17 +439,25 @@ impl<'f> PointsTo<'f> {
 
     /// The offsets of `content` count from the targets.
     fn store(&mut self, targets: &Targets, content: &Content) {
+        let content = &Content { zone: self.zone.clone(), ..content.clone() };
+        if targets.iter().any(|target| target.0 == ELSEWHERE) {
+            self.changed |=
+                self.flat.program.context == Context::Library && self.clobbered.absorb(&content.zone);
+        }
         for &(object, start) in targets.iter().filter(|target| self.objects.has_bytes(target.0)) {
             let (contents, offsets) = (&mut self.contents[object], start.plus(content.offsets));
             let alike =
                 |known: &Content| (known.width, known.is_pointer) == (content.width, content.is_pointer);
-            let same = contents.iter().position(|known| alike(known) && known.offsets.includes(offsets));
+            let same = contents.iter().position(|known| {
+                alike(known) && known.offsets.includes(offsets) && known.zone == content.zone
+            });
             match same
                 .or_else(|| contents.iter().rposition(alike).filter(|_| contents.len() >= MOST_CONTENTS))
             {
                 Some(at) => {
                     let known = &mut contents[at];
-                    self.changed |= known.fact.absorb(&content.fact) || !known.offsets.includes(offsets);
+                    self.changed |= known.fact.absorb(&content.fact) | known.zone.absorb(&content.zone)
+                        || !known.offsets.includes(offsets);
                     known.offsets = known.offsets.join(offsets);
                 }
                 None => {
@@ -406,9 +475,36 @@ impl<'f> PointsTo<'f> {
         }
     }
 
+    /// Copies the pointers of one of the caller's records. Returns whether its type tells where they all are.
+    fn copy_pointers(&mut self, to: &Targets, object: ObjectId, start: Offsets, size: Option<i64>) -> bool {
+        let (forms, form) = (&self.flat.program.forms, self.given.0[&object].form);
+        let Some((start, size)) = start.exact().zip(size) else { return false };
+        let width = self.flat.width(Scalar::Pointer);
+        for (offset, form) in
+            forms.pointers(form).into_iter().filter(|(at, _)| (start..start + size).contains(at))
+        {
+            let (at, access) = (Offsets::only(offset), Access { form, ..Access::default() });
+            self.explore((object, at), &access);
+            let fact = self.loaded(&[(object, at)], Scalar::Pointer, &access.zone);
+            self.store(
+                to,
+                &Content {
+                    offsets: Offsets::only(offset - start),
+                    width,
+                    is_pointer: true,
+                    fact,
+                    zone: access.zone,
+                },
+            );
+        }
+        start >= 0 && start + size <= forms.0[form].size && !forms.hides_pointers(form)
+    }
+
     fn copy(&mut self, to: &Targets, from: &Targets, size: Option<i64>) {
         for &(object, start) in from {
-            if self.escaped[object] {
+            let is_whole = self.given.get(object).is_none() || self.copy_pointers(to, object, start, size);
+            if self.escaped[object] || !is_whole || (self.shared[object] && self.clobbered.meets(&self.zone))
+            {
                 self.store(to, &Content::bytes(size, self.overflow_escaped));
             }
             for content in self.contents[object].clone() {
@@ -431,13 +527,5 @@ fn sizes(count: &Expr) -> Offsets {
             factor.map_or(Offsets::ANY, |factor| Offsets::new(0, 1 << factor.trailing_zeros().min(4)))
         }
         (None, _) => Offsets::ANY,
-    }
-}
-
-impl Content {
-    /// Bytes that are not modelled.
-    fn bytes(count: Option<i64>, overflowed: bool) -> Self {
-        let (offsets, width) = count.map_or((Offsets::ANY, 1), |count| (Offsets::ZERO, count));
-        Self { offsets, width, is_pointer: false, fact: Fact::integer(overflowed) }
     }
 }

@@ -8,7 +8,7 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use haltiff::internal::Limits;
 use haltiff_c::Options;
-use haltiff_graph::{DataModel, Integers};
+use haltiff_graph::{Context,DataModel, Integers};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::BadInput;
@@ -26,7 +26,10 @@ pub struct Reading {
     #[arg(long, value_name = "NAME")]
     pub entry: Option<String>,
 
-    /// The widths of the types [default: LP64]
+    /// Who calls the entry: nobody, or any well-behaved caller, whose memory is an input [default: program]
+#[arg(long, value_name = "KIND", value_parser = one_of(&CONTEXTS))]
+pub context: Option<Context>,
+/// The widths of the types [default: LP64]
     #[arg(long, value_name = "MODEL", ignore_case = true, value_parser = one_of(&DATA_MODELS))]
     pub data_model: Option<DataModel>,
 
@@ -65,6 +68,7 @@ pub struct Running {
 }
 
 pub const DATA_MODELS: [(&str, DataModel); 2] = [("ILP32", DataModel::Ilp32), ("LP64", DataModel::Lp64)];
+pub const CONTEXTS: [(&str, Context); 2] = [("program", Context::Program), ("library", Context::Library)];
 pub const INTEGERS: [(&str, Integers); 3] =
     [("c", Integers::C), ("wrap", Integers::Wrap), ("unbounded", Integers::Unbounded)];
 
@@ -104,7 +108,7 @@ impl Reading {
             entry: self.given_entry()?.unwrap_or(defaults.entry),
             include_folders: given_or(&self.include_folders, defaults.include_folders),
             definitions: given_or(&self.definitions, defaults.definitions),
-            observations: defaults.observations,
+            context: self.context.unwrap_or(defaults.context), ..defaults
         })
     }
 

@@ -34,7 +34,10 @@ pub struct Outputs {
     #[arg(long, value_name = "FILE")]
     witness: Vec<PathBuf>,
 
-    /// Write a self-contained page that explains the result
+    /// After a FALSE, write a C program that hangs
+#[arg(long, value_name = "FILE.c")]
+reproducer: Option<PathBuf>,
+/// Write a self-contained page that explains the result
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
 
@@ -48,9 +51,7 @@ pub enum Format {
     Certificate,
     Smtlib,
     Witness(witness::Format),
-    Html,
-    Dot,
-}
+    Html, Dot, Reproducer, }
 
 /// A result that can be shown in each format.
 pub trait Report: Sync {
@@ -58,7 +59,7 @@ pub trait Report: Sync {
     fn text(&self) -> String;
     fn json(&self) -> serde_json::Value;
     /// The content of a file, or why there is none.
-    fn file(&self, format: Format) -> Result<String, String>;
+    fn file(&self, format: Format, path: &Path) -> Result<String, String>;
 }
 
 const NOTHING_PROVED: &str = "nothing is proved";
@@ -71,9 +72,9 @@ pub struct Prepared<'a> {
 
 impl Outputs {
     pub fn refuse_termination_options(&self) -> Result<(), BadInput> {
-        if self.require_termination || !self.witness.is_empty() {
+        if self.require_termination || !self.witness.is_empty() || self.reproducer.is_some() {
             return Err(BadInput::new(
-                "--witness and --require-termination are about termination, not temporal formulas",
+                "--reproducer, --witness and --require-termination are about termination, not temporal formulas",
             ));
         }
         Ok(())
@@ -85,7 +86,7 @@ impl Outputs {
             (Format::Certificate, self.certificate.as_ref()),
             (Format::Smtlib, self.smtlib.as_ref()),
             (Format::Html, self.html.as_ref()),
-            (Format::Dot, self.dot.as_ref()),
+            (Format::Dot, self.dot.as_ref()), (Format::Reproducer, self.reproducer.as_ref()),
         ];
         for path in &self.witness {
             wanted.push((Format::Witness(witness_format(path)?), Some(path)));
@@ -146,20 +147,21 @@ impl Report for Outcome {
         haltiff_report::json(self)
     }
 
-    fn file(&self, format: Format) -> Result<String, String> {
+    fn file(&self, format: Format, path: &Path) -> Result<String, String> {
         let proof = self.proof.as_ref().ok_or_else(|| NOTHING_PROVED.to_owned());
         match format {
             Format::Certificate => {
                 proof.map(|proof| Document::of(proof, self.file_name(), provenance::of(self)).to_json())
             }
             Format::Smtlib => proof.map(haltiff_report::smtlib),
-            Format::Witness(format) => {
-                let witness =
-                    witness::render(format, self).map_err(|cause| format!("no witness: {cause}"))?;
-                witness.remarks.iter().for_each(|remark| console::tell(remark));
-                Ok(witness.text)
+Format::Witness(_) if self.options.context == haltiff_graph::Context::Library => Err("no witness: SV-COMP has only whole programs".to_owned()),
+Format::Witness(format) => {
+ let witness = witness::render(format, self).map_err(|cause| format!("no witness: {cause}"))?;
+ witness.remarks.iter().for_each(|remark| console::tell(remark));
+ Ok(witness.text)
             }
             Format::Html => Ok(haltiff_report::html(self)),
+Format::Reproducer => haltiff_report::reproducer(self, path).map_err(|cause| format!("no reproducer: {cause}")),
             Format::Dot => proof.map(haltiff_report::dot),
         }
     }
@@ -178,13 +180,12 @@ impl Report for Answers {
         Answers::json(self)
     }
 
-    fn file(&self, format: Format) -> Result<String, String> {
-        let text = match format {
+    fn file(&self, format: Format, _: &Path) -> Result<String, String> { let text = match format {
             Format::Certificate => {
                 self.certificate(provenance::of(&self.run)).map(|document| document.to_json())
             }
             Format::Smtlib => self.smtlib(),
-            Format::Witness(_) => return Err("a temporal formula has no witness".to_owned()),
+            Format::Witness(_) | Format::Reproducer => return Err("a temporal formula has no such file".to_owned()),
             Format::Html => Some(self.html()),
             Format::Dot => self.dot(),
         };
@@ -193,7 +194,7 @@ impl Report for Answers {
 }
 
 fn write(format: Format, file: &Destination, outcome: &impl Report) -> Result<(), BadInput> {
-    outcome.file(format).map_or_else(
+    outcome.file(format, &file.given).map_or_else(
         |cause| {
             let stale = if file.given.is_file() { "; the existing file is from an earlier run" } else { "" };
             console::tell(&format!("{}: not written: {cause}{stale}", file.given.display()));

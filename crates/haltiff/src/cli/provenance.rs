@@ -2,10 +2,11 @@
 
 use haltiff_c::Options;
 use haltiff_cert::file::Provenance;
+use haltiff_graph::Context;
 use haltiff_lower::{Detail, LOWERING};
 use haltiff_report::Outcome;
 
-use super::options::{DATA_MODELS, INTEGERS, value_named};
+use super::options::{CONTEXTS, DATA_MODELS, INTEGERS, value_named};
 
 const DETAILS: [(&str, Detail); 2] = [("coarse", Detail::Coarse), ("fine", Detail::Fine)];
 
@@ -22,7 +23,7 @@ pub fn of(outcome: &Outcome) -> Provenance {
         include_folders: options.include_folders.iter().map(|folder| folder.display().to_string()).collect(),
         definitions: options.definitions.clone(),
         detail: name_of(&DETAILS, outcome.detail),
-        lowering: LOWERING,
+        lowering: LOWERING, context: (options.context != Context::Program).then(|| name_of(&CONTEXTS, options.context)),
     }
 }
 
@@ -40,13 +41,13 @@ pub fn options(provenance: &Provenance) -> Result<(Options, Detail), String> {
         entry: provenance.entry.clone(),
         include_folders: provenance.include_folders.iter().map(Into::into).collect(),
         definitions: provenance.definitions.clone(),
-        observations: Vec::new(),
+        context: provenance.context.as_ref().map_or(Ok(Context::Program), |name| known(&CONTEXTS, name))?, ..Options::default()
     };
     Ok((options, known(&DETAILS, &provenance.detail)?))
 }
 
 /// Each option as on the command line, or nothing where it is empty.
-pub fn flags(options: &Options) -> [String; 5] {
+pub fn flags(options: &Options) -> [String; 6] {
     let repeated = |flag: &str, values: Vec<String>| {
         values.iter().map(|value| format!("{flag} {}", value.escape_debug())).collect::<Vec<_>>().join(" ")
     };
@@ -54,7 +55,8 @@ pub fn flags(options: &Options) -> [String; 5] {
         format!("--entry {}", options.entry.escape_debug()),
         format!("--data-model {}", name_of(&DATA_MODELS, options.data_model)),
         format!("--integers {}", name_of(&INTEGERS, options.integers)),
-        repeated("-D", options.definitions.clone()),
+        if options.context == Context::Library { "--context library".to_owned() } else { String::new() },
+repeated("-D", options.definitions.clone()),
         repeated("-I", options.include_folders.iter().map(|folder| folder.display().to_string()).collect()),
     ]
 }

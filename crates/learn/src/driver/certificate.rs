@@ -96,7 +96,7 @@ fn values_of(system: &System, lasso: &Lasso) -> Vec<Int> {
         .inputs
         .iter()
         .map(|input| {
-            lasso.value_at(&input.site).cloned().unwrap_or_else(|| input.term.range().clamp(Int::ZERO))
+            lasso.value_of(input).unwrap_or_else(|| input.term.range().clamp(Int::ZERO))
         })
         .collect()
 }

@@ -6,11 +6,14 @@ use haltiff_cert::Proof;
 use haltiff_ir::{Executable, System};
 use haltiff_smt::Stop;
 
+use crate::methods::runs::Guide;
+
 pub struct Problem<'a> {
     pub system: &'a System,
     /// Makes a system that tracks more of memory, if there is one.
     pub finer: &'a dyn Fn() -> Option<System>,
     pub executable: &'a dyn Executable,
+pub guide: Guide<'a>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]

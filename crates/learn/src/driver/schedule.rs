@@ -36,6 +36,7 @@ const UNROLLING: Method = ("unrolling", Action::Learn(unrolling::learn));
 const BACKWARD: Method = ("divergence from the last loops back", Action::Learn(backward::learn));
 const LASSOS: Method = ("concrete runs", Action::Run(Reach::Lassos));
 const SHORT_RUNS: Method = ("concrete runs", Action::Run(Reach::Once));
+const GUIDED_RUNS: Method = ("guided runs", Action::Run(Reach::Guided));
 const LONG_RUNS: Method = ("concrete runs", Action::Run(Reach::Persistent));
 
 /// A method, the system that it works on, and its work in the first pass, in thousands of units.
@@ -43,13 +44,13 @@ pub type Turn = (Method, View, u64);
 
 const AUTO: &[Turn] = &[
     (LASSOS, View::Coarse, 1),
-    (RANKS, View::Coarse, 400),
+    (RANKS, View::Coarse, 400), (GUIDED_RUNS, View::Coarse, 20),
     (BACKWARD, View::Coarse, 300),
     (GUARDS, View::Coarse, 200),
     (SHORT_RUNS, View::Coarse, 10),
     (RANKS, View::Fine, 100),
     (GUARDS, View::Fine, 100),
-    (INVARIANTS, View::Coarse, 300),
+    (GUIDED_RUNS, View::Coarse, 150), (INVARIANTS, View::Coarse, 300),
     (INVARIANTS, View::Summarised, 300),
     (TRACE, View::Coarse, 400),
     (UNROLLING, View::Coarse, 5000),

@@ -70,7 +70,7 @@ pub fn learn_within(
         notes: &|text| report(Progress::Note(text)),
         subjects: &subjects,
         studies: Default::default(),
-        runs: Runs::new(problem.executable),
+        runs: Runs::new(problem.executable, problem.guide),
         budget,
     };
     let nothing =

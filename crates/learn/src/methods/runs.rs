@@ -25,9 +25,13 @@ pub enum Reach {
     Once,
     /// Takes another turn in each pass.
     Persistent,
-}
+/// Asks the guide, and does so again in each pass.
+Guided, }
 
-pub struct Runs<'a> {
+/// Goes on for so much work with a search that the solver guides. Tells what it has found, and whether it can go on.
+pub type Guide<'a> = &'a dyn Fn(u64, &haltiff_smt::Stop) -> (Option<Run>, bool);
+
+pub struct Runs<'a> { guide: Guide<'a>,
     executable: &'a dyn Executable,
     search: Option<Search<'a>>,
     turns: usize,
@@ -35,13 +39,19 @@ pub struct Runs<'a> {
 }
 
 impl<'a> Runs<'a> {
-    pub fn new(executable: &'a dyn Executable) -> Self {
-        Self { executable, search: None, turns: 0, found: None }
+    pub fn new(executable: &'a dyn Executable, guide: Guide<'a>) -> Self { Self { executable, guide, search: None, turns: 0, found: None }
     }
 
     /// Whether there is a verdict now, and whether more work could give one.
     pub fn take_turn(&mut self, study: &mut Study, reach: Reach, work: u64) -> (bool, bool) {
-        let only_lassos = reach == Reach::Lassos;
+        if reach == Reach::Guided {
+    let (found, can_go_on) = if self.found.is_none() { (self.guide)(work, &study.context.solver.stop) } else { (None, false) };
+    study.context.charge(if can_go_on { work } else { 0 });
+    let is_new = found.is_some();
+    self.found = self.found.take().or(found);
+    return (is_new, can_go_on && !is_new);
+}
+let only_lassos = reach == Reach::Lassos;
         let search = self.search.get_or_insert_with(|| Search::new(self.executable));
         search.is_patient = self.turns >= IMPATIENT_TURNS;
         if self.found.is_none() && !only_lassos {

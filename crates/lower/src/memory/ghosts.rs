@@ -5,7 +5,7 @@ use haltiff_graph::flat::{Flat, FrameId};
 use haltiff_graph::pointers::{ELSEWHERE, ObjectId, Offsets, Origin, PointsTo, Targets};
 use petgraph::unionfind::UnionFind;
 
-use super::layout::{Access, Shape};
+use super::shape::{Access, Shape};
 
 /// Bounds the links, and the remembered cells, that one write may have to update.
 const MOST_FIELDS: usize = 32;
@@ -44,7 +44,7 @@ impl Ghosts {
         for pair in accesses.iter().flat_map(|access| access.targets.windows(2)) {
             families.union(pair[0].0, pair[1].0);
         }
-        for object in (0..shapes.len()).filter(|&object| facts.escaped[object]) {
+        for object in (0..shapes.len()).filter(|&object| facts.escaped[object] || facts.shared[object]) {
             families.union(ELSEWHERE, object);
         }
         let mut ghosts = Self { families: families.into_labeling(), ..Self::default() };
@@ -52,7 +52,8 @@ impl Ghosts {
         let mut links = Vec::new();
         for load in accesses.iter().filter(|access| access.is_load && flat.repeated[access.node]) {
             let Some(field) = ghosts.field(&load.targets, load.scalar) else { continue };
-            let next = facts.loaded(&load.targets, load.scalar).targets;
+            let next =
+                facts.loaded(&load.targets, load.scalar, &flat.program.access(load.point).zone).targets;
             let grows = next
                 .iter()
                 .any(|&(next, _)| ghosts.family(next) == Some(field.family) && !shapes[next].single);

@@ -1,13 +1,20 @@
-//! Which objects exist once at a time, and which of their parts are cells: variables of the system.
+//! Which parts of memory are cells: variables of the system.
 
-use haltiff_graph::flat::{Flat, FrameId, NodeId};
-use haltiff_graph::pointers::{ELSEWHERE, ObjectId, Offsets, Origin, PointsTo, Targets};
+use haltiff_graph::flat::Flat;
+use haltiff_graph::pointers::{ELSEWHERE, ObjectId, Offsets, PointsTo, Targets};
 use haltiff_graph::scalars::{byte_count, scalar_of};
-use haltiff_graph::{Action, Expr, Scalar, operands, walks};
-use rustc_hash::FxHashMap;
+use haltiff_graph::{Action, Expr, Scalar};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ghosts::Ghosts;
+use super::shape::{Access, Cell, Shape, shapes};
+use super::walks::{self, Walk};
+use super::watches::{Arguments, Key, MOST_WATCHES, Watch};
 use crate::Detail;
+use haltiff_graph::Context;
+use haltiff_graph::pointers::Relations;
+use haltiff_graph::zone::Zone;
+use haltiff_ir::Position;
 
 /// One write may have to update all the cells of an object that is written at unknown offsets, or all
 /// the cells that have escaped. This bounds each group.
@@ -16,37 +23,6 @@ const MOST_CELLS_AT_ONCE: usize = 64;
 const LONGEST_SPLIT_ARRAY: usize = 16;
 /// A cell is traced back through this many copies of aggregates.
 const LONGEST_COPY_CHAIN: usize = 8;
-/// No cell is wider.
-const WIDEST_SCALAR: i64 = 16;
-
-/// A scalar at a constant offset. Cells may overlap.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Cell {
-    pub offset: i64,
-    pub scalar: Scalar,
-}
-
-#[derive(Clone, Default)]
-pub struct Shape {
-    /// Whether all the pointers into it that can still be used point into one block.
-    pub single: bool,
-    /// Whether a pointer into it can outlive the block.
-    pub may_dangle: bool,
-    /// Sorted by offset.
-    pub cells: Vec<Cell>,
-    /// Whether it is written at offsets that are not constant.
-    scattered: bool,
-}
-
-/// A load or a store.
-pub struct Access {
-    pub node: NodeId,
-    pub point: u32,
-    pub targets: Targets,
-    pub scalar: Scalar,
-    pub is_load: bool,
-}
-
 pub struct Layout {
     pub shapes: Vec<Shape>,
     pub ghosts: Ghosts,
@@ -55,6 +31,22 @@ pub struct Layout {
     /// Whether anything is tracked that [`Detail::Coarse`] leaves out.
     pub is_finer: bool,
     escaped_cells: usize,
+    /// The rest is for the library context.
+    pub relations: Relations,
+    pub walks: Vec<Walk>,
+    pub watches: Vec<Watch>,
+    pub arguments: Arguments,
+    /// By object and offset.
+    pub readings: FxHashMap<(ObjectId, i64), Reading>,
+    /// The objects that are also accessed as arrays.
+    pub indexed: FxHashSet<ObjectId>,
+}
+
+/// The loads of one place: the first of them, and the zones of all.
+pub struct Reading {
+    pub point: u32,
+    pub position: Position,
+    pub zone: Zone,
 }
 
 impl Layout {
@@ -65,13 +57,28 @@ impl Layout {
             escaped: Vec::new(),
             is_finer: false,
             escaped_cells: 0,
+            relations: Relations::new(flat, facts),
+            walks: Vec::new(),
+            watches: Vec::new(),
+            arguments: Arguments::default(),
+            readings: FxHashMap::default(),
+            indexed: FxHashSet::default(),
         };
+        let is_library = flat.program.context == Context::Library;
+        if is_library {
+            (layout.walks, layout.arguments) = (walks::find(flat, facts), Arguments::new(flat));
+        }
         let (accesses, copies) = layout.survey(flat, facts);
         if detail == Detail::Fine {
             layout.ghosts = Ghosts::with_links(flat, facts, &accesses, &mut layout.shapes);
         }
         for load in accesses.iter().filter(|access| access.is_load) {
-            for &(object, offsets) in &load.targets {
+            // The nodes of a linked structure are data, the first one too.
+            let is_node =
+                load.targets.iter().any(|target| facts.given.get(target.0).is_some_and(|given| given.many));
+            for &(object, offsets) in
+                load.targets.iter().filter(|target| !is_node || facts.given.get(target.0).is_none())
+            {
                 if let Some(offset) = offsets.exact() {
                     layout.add_cell(facts, object, Cell { offset, scalar: load.scalar });
                 } else if detail == Detail::Fine {
@@ -87,6 +94,9 @@ impl Layout {
                 break;
             }
         }
+        if is_library {
+            layout.watch(flat, facts, &accesses);
+        }
         if detail == Detail::Fine {
             let untracked = |access: &&Access| !layout.covers(flat, facts, &access.targets, access.scalar);
             let untracked: Vec<_> = accesses.iter().filter(untracked).collect();
@@ -94,6 +104,56 @@ impl Layout {
             layout.is_finer |= !layout.ghosts.links.is_empty() || !layout.ghosts.remembered.is_empty();
         }
         layout
+    }
+
+    /// Notes who reads what, and picks the loads in loops that get a cell of their own.
+    fn watch(&mut self, flat: &Flat, facts: &PointsTo, accesses: &[Access]) {
+        for Access { node, point, position, targets, scalar, is_load, key } in accesses {
+            let zone = &flat.program.access(*point).zone;
+            for (object, offsets) in targets {
+                match offsets.exact() {
+                    Some(offset) if *is_load => {
+                        let first = Reading { point: *point, position: *position, zone: zone.clone() };
+                        self.readings.entry((*object, offset)).or_insert(first).zone.absorb(zone);
+                    }
+                    Some(_) => {}
+                    None => _ = self.indexed.insert(*object),
+                }
+            }
+            let is_new =
+                |key: &Key| self.watches.iter().all(|watch| (watch.key, watch.scalar) != (*key, *scalar));
+            let has_one_block = |key: &Key| {
+                facts.objects.of_variable(key.base).is_none_or(|object| self.shapes[object].single)
+            };
+            let is_wanted = *is_load
+                && flat.repeated[*node]
+                && !matches!(scalar, Scalar::Float(_))
+                && !self.covers(flat, facts, targets, *scalar);
+            if let Some(key) = key.filter(|key| {
+                is_wanted && self.watches.len() < MOST_WATCHES && is_new(key) && has_one_block(key)
+            }) {
+                let mut targets = facts
+                    .objects
+                    .of_variable(key.base)
+                    .map_or(facts.registers[key.base].targets.clone(), |object| {
+                        vec![(object, Offsets::ZERO)]
+                    });
+                targets.retain(|target| facts.objects.has_bytes(target.0));
+                let shift = Offsets::new(key.offset, key.index.map_or(0, |index| index.stride));
+                targets.iter_mut().for_each(|target| target.1 = target.1.plus(shift));
+                self.watches.push(Watch {
+                    key,
+                    scalar: *scalar,
+                    targets,
+                    frame: flat.nodes[*node].frame,
+                    point: *point,
+                });
+            }
+        }
+    }
+
+    pub fn zone(&self, object: ObjectId, offset: i64) -> Zone {
+        self.readings.get(&(object, offset)).map(|reading| reading.zone.clone()).unwrap_or_default()
     }
 
     /// Whether every valid load from the targets reads a cell.
@@ -123,6 +183,8 @@ impl Layout {
                 targets: targets(address),
                 scalar,
                 is_load,
+                position: instruction.position,
+                key: self.arguments.key(flat, frame, address),
             };
             match &instruction.action {
                 Action::Load { target, address } => {
@@ -154,7 +216,8 @@ impl Layout {
                 | Action::Disclose(_)
                 | Action::Scramble { .. }
                 | Action::Outside { .. } => {}
-                Action::Call { .. } | Action::Lean(_) => {}
+                Action::Give { .. } | Action::Share(_) | Action::Clobber(_) | Action::Recognise { .. } => {}
+                Action::StreamState { .. } | Action::Call { .. } | Action::Lean(_) => {}
             }
         }
         for (object, offsets) in
@@ -175,7 +238,12 @@ impl Layout {
         let full = (shape.scattered && shape.cells.len() >= MOST_CELLS_AT_ONCE)
             || (escaped && self.escaped_cells >= MOST_CELLS_AT_ONCE);
         let Err(at) = shape.find(cell) else { return false };
-        if !shape.single || full || cell.offset < 0 || matches!(cell.scalar, Scalar::Float(_)) {
+        if !shape.single
+            || full
+            || self.relations.spans.contains_key(&object)
+            || cell.offset < 0
+            || matches!(cell.scalar, Scalar::Float(_))
+        {
             return false;
         }
         if escaped && shape.cells.is_empty() {
@@ -211,25 +279,6 @@ struct Copied {
     size: i64,
 }
 
-impl Shape {
-    /// The indices of some cells, among which are all that meet these bytes.
-    pub fn near(&self, start: i64, width: i64) -> std::ops::Range<usize> {
-        self.starting_in(start - WIDEST_SCALAR, start + width)
-    }
-
-    /// The indices of the cells whose offsets lie in `low..high`.
-    fn starting_in(&self, low: i64, high: i64) -> std::ops::Range<usize> {
-        let before = |offset| self.cells.partition_point(|cell| cell.offset < offset);
-        before(low)..before(high)
-    }
-
-    /// The index of the cell, or else the index at which it belongs.
-    fn find(&self, cell: Cell) -> Result<usize, usize> {
-        let near = self.starting_in(cell.offset, cell.offset + 1);
-        near.clone().find(|&at| self.cells[at] == cell).ok_or(near.end)
-    }
-}
-
 /// The offsets at which an access fits into the object, if they are known and few.
 fn elements(
     flat: &Flat,
@@ -241,77 +290,4 @@ fn elements(
     let last = facts.objects.all[object].size? - flat.width(scalar);
     let elements: Vec<i64> = offsets.between(0, last).take(LONGEST_SPLIT_ARRAY + 1).collect();
     (elements.len() <= LONGEST_SPLIT_ARRAY).then_some(elements)
-}
-
-fn shapes(flat: &Flat, facts: &PointsTo) -> Vec<Shape> {
-    let outliving = outliving(flat, facts);
-    let mut loops = FxHashMap::default();
-    let mut repeats_in_one_call = |frame: FrameId, point: u32| {
-        let function = flat.frames[frame].function;
-        let points = loops.entry(std::ptr::from_ref(function)).or_insert_with(|| {
-            let cyclic = walks::on_cycles(function.blocks.len(), |id| {
-                operands::successors(&function.blocks[id].exit).collect()
-            });
-            let blocks = function.blocks.iter().zip(cyclic).filter(|block| block.1);
-            blocks
-                .flat_map(|block| &block.0.instructions)
-                .map(|step| step.point)
-                .collect::<rustc_hash::FxHashSet<_>>()
-        });
-        points.contains(&point)
-    };
-    let objects = facts.objects.all.iter().zip(outliving);
-    let shapes = objects.map(|(object, outlives)| {
-        let single = match (object.origin, object.owner) {
-            (Origin::Elsewhere, _) => false,
-            (Origin::Null | Origin::Function(_), _) | (Origin::Variable(_), None) => true,
-            (Origin::Variable(_), Some(frame)) => !flat.repeated[flat.frames[frame].entry] || !outlives,
-            (Origin::Allocation { node, point, .. }, owner) => {
-                !flat.repeated[node]
-                    || owner.is_some_and(|frame| !outlives && !repeats_in_one_call(frame, point))
-            }
-        };
-        Shape { single, may_dangle: outlives || object.origin == Origin::Elsewhere, ..Shape::default() }
-    });
-    shapes.collect()
-}
-
-/// For each object, whether it belongs to a frame and a pointer into it may be held by anything but the
-/// registers of that call and of the calls inlined into it.
-fn outliving(flat: &Flat, facts: &PointsTo) -> Vec<bool> {
-    let spans = frame_spans(flat);
-    let mut outlives = facts.escaped.clone();
-    facts.stored_targets().for_each(|object| outlives[object] = true);
-    for (slot, fact) in flat.slots.iter().zip(&facts.registers) {
-        for &(object, _) in &fact.targets {
-            let holder_and_owner = slot.frame.zip(facts.objects.all[object].owner);
-            outlives[object] |=
-                !holder_and_owner.is_some_and(|(holder, owner)| spans[owner].contains(&spans[holder].start));
-        }
-    }
-    // Through these, a pointer passes from one call of a routine to another.
-    let passages =
-        flat.routines.iter().flat_map(|&frame| flat.parameters(frame).chain(flat.frames[frame].result));
-    passages.flat_map(|slot| &facts.registers[slot].targets).for_each(|target| outlives[target.0] = true);
-    outlives
-        .iter()
-        .zip(&facts.objects.all)
-        .map(|(outlives, object)| *outlives && object.owner.is_some())
-        .collect()
-}
-
-/// For each frame an interval that contains those of exactly the frames that are inlined into it.
-fn frame_spans(flat: &Flat) -> Vec<std::ops::Range<usize>> {
-    let mut sizes = vec![1; flat.frames.len()];
-    for (id, frame) in flat.frames.iter().enumerate().rev() {
-        frame.caller.iter().for_each(|caller| sizes[caller.frame] += sizes[id]);
-    }
-    let (mut spans, mut free, mut free_outside) = (Vec::new(), Vec::new(), 0);
-    for (frame, size) in flat.frames.iter().zip(sizes) {
-        let next: &mut usize = frame.caller.map_or(&mut free_outside, |caller| &mut free[caller.frame]);
-        let start = std::mem::replace(next, *next + size);
-        spans.push(start..start + size);
-        free.push(start + 1);
-    }
-    spans
 }

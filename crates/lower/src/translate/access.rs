@@ -9,6 +9,8 @@ use haltiff_ir::{Assumption, Int, Range, Term, modulo};
 use super::Translator;
 use super::expressions::wrapped;
 use super::storage::{Pointer, Value};
+use crate::memory::Key;
+use haltiff_graph::zone::Zone;
 
 /// An address, and where a valid access to it may lie.
 pub struct Place {
@@ -16,6 +18,10 @@ pub struct Place {
     pub targets: Targets,
     /// Whether it is computed from the name of a variable, which therefore lives.
     is_named: bool,
+    pub zone: Zone,
+    pub key: Option<Key>,
+    /// Those of the node that it lies in.
+    pub depths: Vec<Term>,
 }
 
 /// What a write puts into memory.
@@ -34,11 +40,14 @@ pub struct Holder {
     pub distance: Term,
     /// Whether the access is either to exactly its bytes or to none of them.
     pub aligned: bool,
+    pub zone: Zone,
+    /// Whether the offsets alone say that the access meets it, if it is in that block.
+    pub is_sure: bool,
 }
 
 impl Place {
     pub fn new(pointer: Pointer, targets: Targets) -> Self {
-        Self { pointer, targets, is_named: false }
+        Self { pointer, targets, is_named: false, zone: Zone::default(), key: None, depths: Vec::new() }
     }
 
     /// Given that an access to it is valid.
@@ -67,22 +76,38 @@ impl Translator<'_> {
         targets.retain(|target| self.facts.objects.has_bytes(target.0));
         if targets.iter().any(|target| target.0 == ELSEWHERE) {
             // The pointer may have come to an escaped target by an unknown way too, and so at any offset.
-            let escaped = targets.iter_mut().filter(|target| self.facts.escaped[target.0]);
+            let escaped = targets
+                .iter_mut()
+                .filter(|target| self.facts.escaped[target.0] || self.facts.shared[target.0]);
             escaped.for_each(|target| target.1 = Offsets::ANY);
         }
         let mut base = address;
         while let Expr::Offset { base: inner, .. } = base {
             base = inner;
         }
-        Place { pointer: self.accessed(address), targets, is_named: matches!(base, Expr::Address(_)) }
+        let depths = if self.layout.walks.is_empty() { Vec::new() } else { self.value(base).split_off(3) };
+        let (zone, key) = (
+            self.flat.program.access(self.point).zone.clone(),
+            self.layout.arguments.key(self.flat, self.frame, address),
+        );
+        Place {
+            pointer: self.accessed(address),
+            targets,
+            is_named: matches!(base, Expr::Address(_)),
+            zone,
+            key,
+            depths,
+        }
     }
 
     pub fn load(&mut self, target: SlotId, address: &Expr) {
         let Some(scalar) = scalar_of(self.flat.slots[target].storage) else { return };
         let place = self.place(address);
         self.check(&place, Term::int(self.flat.width(scalar)), false);
-        let value = self.read(&place, scalar);
+        let value = self.watched(&place, scalar).unwrap_or_else(|| self.read(&place, scalar));
         self.follow_link(&place, scalar, &value);
+        self.descend(&place, &value, self.point);
+        self.note_stream(&place, &value);
         let register = self.register(target);
         let remembered = self.remember(&place, scalar, &value, None);
         self.assign(register.into_iter().zip(value).chain(remembered));
@@ -122,11 +147,14 @@ impl Translator<'_> {
         }
         let unknown = self.any_like(&variables);
         self.assign(variables.into_iter().zip(unknown));
+        if self.is_library() {
+            self.let_outside_write();
+        }
     }
 
     /// Ends the run unless so many bytes at the place can be accessed.
     pub fn check(&mut self, place: &Place, bytes: Term, writing: bool) {
-        let valid = place.pointer.has_room(bytes) & self.is_usable(place, writing);
+        let valid = self.has_room(place, bytes) & self.is_usable(place, writing) & self.is_node(place);
         self.require(bytes.is_zero() | valid, Some(Assumption::InvalidAccess));
     }
 
@@ -134,7 +162,7 @@ impl Translator<'_> {
     pub fn check_block(&mut self, place: &Place) {
         let pointer = place.pointer;
         let is_block = pointer.size.above(Term::int(0)) | (!pointer.block.is_zero() & self.flow.perhaps());
-        let valid = Term::all([is_block, pointer.has_room(Term::int(0)), self.is_usable(place, false)]);
+        let valid = Term::all([is_block, self.has_room(place, Term::int(0)), self.is_usable(place, false)]);
         self.require(valid, Some(Assumption::InvalidAccess));
     }
 
@@ -168,11 +196,15 @@ impl Translator<'_> {
     }
 
     /// The scalar at a valid place.
-    fn read(&mut self, place: &Place, scalar: Scalar) -> Value {
+    pub fn read(&mut self, place: &Place, scalar: Scalar) -> Value {
         let width = Some(self.flat.width(scalar));
         let mut holders = self.cells_near(place, &place.targets, width);
         holders.retain(|holder| holder.scalar == scalar);
         let covered = self.layout.covers(self.flat, self.facts, &place.targets, scalar);
+        if self.is_library() && !covered && place.targets.iter().all(|target| target.1.exact().is_none()) {
+            let meets = |holder: &Holder| holder.zone.meets(&place.zone);
+            holders.retain(meets);
+        }
         let mut value = match holders.pop_if(|_| covered) {
             Some(last) => last.variables,
             None => self.recall(place, scalar),
@@ -185,10 +217,17 @@ impl Translator<'_> {
 
     /// The scalar at a valid place that is no cell.
     fn recall(&mut self, place: &Place, scalar: Scalar) -> Value {
-        let stored = self.facts.loaded(&place.targets, scalar);
+        let stored = self.facts.loaded(&place.targets, scalar, &place.zone);
         let is_own =
             stored.overflowed || stored.targets.iter().any(|target| ![NULL, ELSEWHERE].contains(&target.0));
-        let unknown = if is_own { self.unknown(scalar, stored.overflowed) } else { self.foreign(scalar) };
+        let mut unknown = if is_own { self.unknown(scalar, stored.overflowed) } else { self.foreign(scalar) };
+        if self.is_library()
+            && scalar == Scalar::Pointer
+            && stored.targets.iter().all(|target| target.1 == Offsets::ZERO)
+        {
+            unknown[1] = Term::int(0);
+        }
+
         let mut value = unknown.clone();
         for holder in self.remembered_near(place, Some(self.flat.width(scalar))).into_iter().rev() {
             if holder.scalar == scalar {
@@ -206,20 +245,30 @@ impl Translator<'_> {
         let width = bytes.as_int().and_then(|bytes| u32::try_from(bytes).ok()).map(i64::from);
         let mut targets = place.targets.clone();
         if place.may_be_foreign() {
-            targets.retain(|target| !self.layout.escaped.contains(&target.0));
-            targets.extend(self.layout.escaped.iter().map(|&object| (object, Offsets::ANY)));
+            let open = if self.is_library() { self.shared_objects() } else { self.layout.escaped.clone() };
+            targets.retain(|target| !open.contains(&target.0));
+            targets.extend(open.into_iter().map(|object| (object, Offsets::ANY)));
         }
         let mut holders = self.cells_near(place, &targets, width);
         holders.extend(self.remembered_near(place, width));
 
         let mut updates = self.relink(place, width, written);
+        let disturbed =
+            if self.is_library() { self.share_out(place, width, &mut holders) } else { Vec::new() };
+        updates.extend(self.lower_watermarks(place, width, written));
         for holder in holders {
             let (start, end) = (holder.distance, holder.distance.plus(self.flat.width(holder.scalar)));
             let covers = match written {
                 Written::Scalar(..) => start.is_zero(),
                 Written::Bytes(_) | Written::Copy(_) => start.at_least_zero() & end.at_most(bytes),
             };
-            let known = self.new_value(&holder, written);
+            let fits = |known: &Value| {
+                known
+                    .iter()
+                    .zip(&holder.variables)
+                    .all(|(part, variable)| variable.range().includes(&part.range()))
+            };
+            let known = self.new_value(&holder, written).filter(|known| holder.is_sure || fits(known));
             let mut value = holder.variables.clone();
             if known.is_none() || !holder.aligned {
                 let touches = Term::all([holder.same_block, end.above(Term::int(0)), start.below(bytes)]);
@@ -230,6 +279,8 @@ impl Translator<'_> {
             }
             updates.extend(holder.variables.into_iter().zip(value));
         }
+        updates.retain(|update| !disturbed.contains(&update.0));
+        updates.extend(disturbed.iter().copied().zip(self.any_like(&disturbed)));
         updates
     }
 
@@ -281,6 +332,8 @@ impl Translator<'_> {
                         same_block: place.lies_in(object),
                         distance: Term::int(cell.offset)
                             - offsets.exact().map_or(place.pointer.offset, Term::int),
+                        zone: self.layout.zone(object, cell.offset),
+                        is_sure: width.and(offsets.exact()).is_some() || self.is_handed_out(object, place),
                         aligned: width == Some(cell_width) && offsets.aligns_with(at, cell_width),
                     });
                 }

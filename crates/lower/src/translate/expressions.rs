@@ -1,6 +1,5 @@
 //! Expressions as terms.
 
-use haltiff_graph::pointers::{ELSEWHERE, Targets};
 use haltiff_graph::scalars::{literal, word};
 use haltiff_graph::{Comparison, Expr, IntType, Integers, Operator, Scalar};
 use haltiff_ir::{Assumption, Int, Range, Term};
@@ -19,10 +18,19 @@ impl Translator<'_> {
         match expr {
             Expr::Int(value, _) => vec![Term::int(value.clone())],
             Expr::Float(..) | Expr::FloatArithmetic(..) => Vec::new(),
-            Expr::Null => Pointer::null().value(),
+            Expr::Null => self.at_depth(Pointer::null(), Term::int(0)),
             Expr::Read(id) => self.register(self.flat.slot(self.frame, *id)),
-            Expr::Address(id) => self.address(self.flat.slot(self.frame, *id)).value(),
-            Expr::Function(id) => Pointer::start(Term::int(objects.of_function(*id)), Term::int(0)).value(),
+            Expr::Address(id) => {
+                let slot = self.flat.slot(self.frame, *id);
+                let (pointer, is_given) = (
+                    self.address(slot),
+                    objects.of_variable(slot).is_some_and(|object| self.facts.given.get(object).is_some()),
+                );
+                if is_given { self.given_node(pointer) } else { self.own_node(pointer) }
+            }
+            Expr::Function(id) => {
+                self.own_node(Pointer::start(Term::int(objects.of_function(*id)), Term::int(0)))
+            }
             Expr::Arithmetic(operator, int, a, b) => {
                 let (a, b) = (self.integer(a), self.integer(b));
                 vec![self.arithmetic(*operator, *int, a, b)]
@@ -30,15 +38,17 @@ impl Translator<'_> {
             Expr::Compare(..) => vec![self.condition(expr).indicator()],
             Expr::Convert { from, to, value } => self.convert(*from, *to, value),
             Expr::Offset { base, index, stride } => {
-                let base = self.pointer(base);
-                let moved = self.moved(base, index, *stride);
+                let start = self.value(base);
+                let pointer = Pointer::of(&start).unwrap_or_else(|| self.unknown_pointer());
+                let moved = self.moved(pointer, index, *stride);
                 if !is_member(index, *stride) {
-                    self.lean_on_address(!moved.is_near());
+                    self.lean_on_address(!self.is_near(moved));
                 }
-                moved.value()
+                [&moved.value(), start.get(3..).unwrap_or_default()].concat()
             }
-            Expr::Distance(to, from) => {
-                let (to, from) = (self.pointer(to), self.pointer(from));
+            Expr::Distance(left, right) => {
+                let (to, from) = (self.pointer(left), self.pointer(right));
+                let (to, from) = self.in_one_array((to, left), (from, right));
                 let (program, unrelated) = (self.flat.program, self.flow.havoc(Range::ALL));
                 self.lean_on_address(!to.block.equals(from.block) & (to.is_null() | from.is_null()));
                 let bytes = Term::ite(to.block.equals(from.block), to.offset - from.offset, unrelated);
@@ -59,8 +69,8 @@ impl Translator<'_> {
         let Expr::Offset { base, index, stride } = address else { return self.pointer(address) };
         let base = self.accessed(base);
         let moved = self.moved(base, index, *stride);
-        if self.storage.has_escapes && literal(index).is_none() {
-            self.lean_on_address(base.is_null() & !moved.is_near());
+        if self.storage.has_escapes && !self.is_library() && literal(index).is_none() {
+            self.lean_on_address(base.is_null() & !self.is_near(moved));
         }
         moved
     }
@@ -170,45 +180,6 @@ impl Translator<'_> {
             (Scalar::Float(_), _) | (_, Scalar::Float(_)) => self.foreign(to),
         }
     }
-
-    fn compare_pointers(&mut self, comparison: Comparison, left: &Expr, right: &Expr) -> Term {
-        let (a, b) = (self.pointer(left), self.pointer(right));
-        let across_blocks = match comparison {
-            Comparison::Equal => self.may_coincide((a, left), (b, right)),
-            Comparison::NotEqual => return !self.compare_pointers(Comparison::Equal, left, right),
-            Comparison::Less | Comparison::LessOrEqual | Comparison::Greater | Comparison::GreaterOrEqual => {
-                self.flow.perhaps()
-            }
-        };
-        let (same_block, within_block) = (a.block.equals(b.block), compare(comparison, a.offset, b.offset));
-        Term::ite(same_block, within_block, across_blocks)
-    }
-
-    /// Whether pointers with different block numbers are equal. They may be if one has left its block,
-    /// if both point into literals, which may share their bytes, or if one is a foreign address.
-    fn may_coincide(&mut self, (a, left): (Pointer, &Expr), (b, right): (Pointer, &Expr)) -> Term {
-        let objects = &self.facts.objects;
-        let targets = [left, right].map(|side| self.facts.of(self.frame, side).targets);
-        let is_code_or_null = |targets: &Targets| {
-            !targets.is_empty() && targets.iter().all(|target| !objects.has_bytes(target.0))
-        };
-        let is_address = |pointer: Pointer, targets: &Targets| {
-            Term::bool(targets.iter().any(|target| target.0 == ELSEWHERE))
-                & pointer.block.is_zero()
-                & !pointer.is_null()
-        };
-        let foreign =
-            (is_address(a, &targets[0]) & !b.is_null()) | (is_address(b, &targets[1]) & !a.is_null());
-        if targets.iter().any(is_code_or_null) {
-            return foreign & self.flow.perhaps();
-        }
-        let may_be_constant = |targets: &Targets| {
-            targets.iter().any(|target| target.0 == ELSEWHERE || objects.all[target.0].read_only)
-        };
-        let inside = a.has_room(Term::int(1)) & b.has_room(Term::int(1));
-        let apart = inside & Term::bool(!targets.iter().all(may_be_constant));
-        (foreign | Term::all([!a.block.is_zero(), !b.block.is_zero(), !apart])) & self.flow.perhaps()
-    }
 }
 
 /// Whether it is the offset of a member, as the frontend writes one.
@@ -217,7 +188,7 @@ fn is_member(index: &Expr, stride: i64) -> bool {
         && matches!(index, Expr::Int(bytes, IntType { bits: 64, signed: true }) if Range::between(0, PAGE).contains(bytes))
 }
 
-fn compare(comparison: Comparison, a: Term, b: Term) -> Term {
+pub fn compare(comparison: Comparison, a: Term, b: Term) -> Term {
     match comparison {
         Comparison::Equal => a.equals(b),
         Comparison::NotEqual => !a.equals(b),

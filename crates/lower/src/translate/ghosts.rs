@@ -2,6 +2,7 @@
 
 use haltiff_graph::Scalar;
 use haltiff_graph::pointers::{ELSEWHERE, ObjectId, Offsets};
+use haltiff_graph::zone::Zone;
 use haltiff_ir::{Int, Range, Term};
 
 use super::Translator;
@@ -63,7 +64,7 @@ impl Translator<'_> {
         }
     }
 
-    fn ghost(&mut self, name: &str, range: Range, initial: Int, purpose: Purpose) -> Term {
+    pub fn ghost(&mut self, name: &str, range: Range, initial: Int, purpose: Purpose) -> Term {
         let ghost =
             self.variable(&Home { name: name.to_owned(), frame: None, zeroed: false }, "", range, purpose);
         self.flow.variables[index(ghost)].initial = Some(initial);
@@ -112,6 +113,8 @@ impl Translator<'_> {
                 scalar: field.scalar,
                 same_block,
                 distance: cell.offset - place.pointer.offset,
+                zone: Zone::default(),
+                is_sure: true,
                 aligned: width == Some(field_width) && offsets.aligns_with(field.offsets, field_width),
             })
         });
@@ -151,7 +154,7 @@ impl Translator<'_> {
             return;
         };
         let Some(link) = ghosts.links.iter().position(|link| link.includes(field)) else { return };
-        if self.facts.loaded(&place.targets, scalar).may_point_to(ELSEWHERE) {
+        if self.facts.loaded(&place.targets, scalar, &place.zone).may_point_to(ELSEWHERE) {
             return;
         }
         let LinkFlags { older, younger } = self.storage.ghosts.links[link];

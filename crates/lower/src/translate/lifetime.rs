@@ -57,7 +57,7 @@ impl<'p> Translator<'p> {
     pub fn declare(&mut self, slot: SlotId, instruction: &'p Instruction) {
         match (self.facts.objects.of_variable(slot), self.flat.slots[slot].storage) {
             (Some(object), _) => self.begin_life(object, Contents::Arbitrary(instruction)),
-            (None, Storage::Register(Scalar::Int(int))) => {
+            (None, Storage::Register(Scalar::Int(int))) if !self.is_library() => {
                 let target = self.register(slot)[0];
                 self.uninitialised(target, int, Some(slot), instruction, 0);
             }
@@ -85,7 +85,7 @@ impl<'p> Translator<'p> {
         let single = self.layout.shapes[object].single;
         let (block, counted) = if single { (Term::int(object), None) } else { self.new_block() };
         let register = self.register(target);
-        self.assign(register.into_iter().zip(Pointer::start(block, size).value()).chain(counted));
+        self.assign(register.into_iter().zip(self.own_node(Pointer::start(block, size))).chain(counted));
         self.overflows.clear();
         if single {
             self.begin_life(object, if zeroed { Contents::Zeros } else { Contents::Arbitrary(instruction) });
@@ -96,7 +96,10 @@ impl<'p> Translator<'p> {
         let place = self.place(address);
         let (pointer, objects) = (place.pointer, &self.facts.objects);
         let is_heap = |object: ObjectId| {
-            matches!(objects.all[object].origin, Origin::Allocation { region: Region::Heap, .. })
+            matches!(
+                objects.all[object].origin,
+                Origin::Allocation { region: Region::Heap, .. } | Origin::Pointee
+            )
         };
         let (mut freed, mut in_heap) = (Vec::new(), Vec::new());
         for &(object, _) in &place.targets {
@@ -112,7 +115,10 @@ impl<'p> Translator<'p> {
                 (0..objects.all.len()).filter(|&object| self.facts.escaped[object] && is_heap(object)),
             );
         }
-        let at_start = pointer.offset.is_zero() | Term::bool(place.may_be_foreign());
+        // The caller's pointer may be to a member of the block.
+        let is_given = place.targets.iter().any(|target| self.facts.given.get(target.0).is_some());
+        let is_before = if is_given { self.flow.perhaps() } else { Term::bool(false) };
+        let at_start = pointer.offset.is_zero() | Term::bool(place.may_be_foreign()) | is_before;
         let valid = Term::all([at_start, Term::any(in_heap), self.is_usable(&place, false)]);
         self.require(pointer.is_null() | valid, Some(Assumption::InvalidAccess));
         freed.into_iter().for_each(|object| self.end_life(object, pointer.is_in(object)));
@@ -121,13 +127,16 @@ impl<'p> Translator<'p> {
     fn begin_life(&mut self, object: ObjectId, contents: Contents<'p>) {
         let block = self.block(object);
         let mut updates = self.forget_block(object, block);
+        updates.extend(self.forget_watches(|target| target == object));
         updates.extend(self.life(object).map(|life| (life, Term::int(1))));
         for (at, cell) in self.layout.shapes[object].cells.iter().enumerate() {
             let variables = self.cell(object, at);
             let value = match (contents, cell.scalar) {
                 (Contents::Zeros, _) => vec![Term::int(0); variables.len()],
                 // The values of overlapping cells depend on each other, and so cannot be chosen freely.
-                (Contents::Arbitrary(instruction), Scalar::Int(int)) if self.stands_alone(object, at) => {
+                (Contents::Arbitrary(instruction), Scalar::Int(int))
+                    if self.stands_alone(object, at) && !self.is_library() =>
+                {
                     let slot = if let Origin::Variable(slot) = self.facts.objects.all[object].origin {
                         Some(slot)
                     } else {
@@ -148,7 +157,7 @@ impl<'p> Translator<'p> {
         self.assign(update);
     }
 
-    fn stands_alone(&self, object: ObjectId, at: usize) -> bool {
+    pub fn stands_alone(&self, object: ObjectId, at: usize) -> bool {
         let shape = &self.layout.shapes[object];
         let (start, width) = (shape.cells[at].offset, self.flat.width(shape.cells[at].scalar));
         shape.near(start, width).filter(|&other| other != at).all(|other| {
@@ -198,6 +207,7 @@ impl<'p> Translator<'p> {
             frame: self.frame,
             point: site.point,
             offset,
+            probe: None,
         })));
     }
 }

@@ -6,9 +6,15 @@
 mod access;
 mod expressions;
 mod ghosts;
+mod given;
 mod lifetime;
+mod links;
+mod pointers;
+mod sharing;
+
 mod names;
 mod storage;
+mod watches;
 
 use haltiff_graph::flat::{self, Flat, FrameId, NodeId, SlotId, Step};
 use haltiff_graph::pointers::{ELSEWHERE, Origin, PointsTo};
@@ -33,6 +39,8 @@ struct Translator<'p> {
     statements: Vec<Statement<'p>>,
     /// The conditions under which the arithmetic since the last statement overflows.
     overflows: Vec<Term>,
+    /// The point of the instruction at hand.
+    point: u32,
 }
 
 /// The nodes of the flat graph keep their numbers.
@@ -57,8 +65,11 @@ pub fn translate<'p>(flat: &'p Flat<'p>, facts: &'p PointsTo<'p>, layout: &'p La
         frame: 0,
         statements: Vec::new(),
         overflows: Vec::new(),
+        point: 0,
     };
     translator.create_ghosts();
+    translator.create_watermarks();
+    translator.create_watches();
     flat.routines.iter().for_each(|&frame| translator.procedure(frame));
     flat.order.iter().for_each(|&node| translator.node(node));
     for &node in &flat.order {
@@ -124,11 +135,13 @@ impl<'p> Translator<'p> {
             Step::Leave => self.leave_frame(),
         }
         self.overflows.clear();
+        self.follow_registers(step);
     }
 
     fn execute(&mut self, instruction: &'p Instruction) {
         let (flat, frame) = (self.flat, self.frame);
         let slot = |id: &haltiff_graph::VariableId| flat.slot(frame, *id);
+        self.point = instruction.point;
         match &instruction.action {
             Action::Assign { target, value } => self.bind(slot(target), Some(value)),
             Action::Declare(variable) => self.declare(slot(variable), instruction),
@@ -161,7 +174,15 @@ impl<'p> Translator<'p> {
                     if place.may_be_foreign() { self.flow.havoc(self.sizes()) } else { place.pointer.size };
                 self.set(slot(target), vec![size]);
             }
-            Action::Escape(_) | Action::Disclose(_) => {}
+            Action::Give { variable, root } if self.is_library() => {
+                self.give(slot(variable), root, instruction)
+            }
+            Action::Give { variable: target, .. } | Action::StreamState { target, .. } => {
+                self.bind(slot(target), None)
+            }
+            Action::Recognise { target, pointer } => self.recognise(slot(target), pointer),
+            Action::Clobber(zone) => self.clobber(zone),
+            Action::Share(_) | Action::Escape(_) | Action::Disclose(_) => {}
             Action::Scramble { to, size } => self.scramble(to, size.as_ref()),
             Action::Outside { writes_escaped } => self.forget_outside(*writes_escaped),
             Action::Lean(assumption) => self.statements.push(Statement::lean(assumption.clone())),
@@ -171,8 +192,13 @@ impl<'p> Translator<'p> {
 
     fn draw(&mut self, slot: SlotId, origin: &'p DrawOrigin, range: &Range, instruction: &Instruction) {
         let (name, type_name, source) = match origin {
-            DrawOrigin::Nondet { name, type_name, .. } => (name, type_name, InputSource::Nondet),
-            DrawOrigin::Parameter { name, type_name } => (name, type_name, InputSource::Parameter),
+            DrawOrigin::Nondet { name, type_name, .. } => {
+                (name, Some(type_name.as_str()), InputSource::Nondet)
+            }
+            DrawOrigin::Parameter { name, type_name } => {
+                (name, Some(type_name.as_str()), InputSource::Parameter)
+            }
+            DrawOrigin::Answer { label } => (label, None, InputSource::Nondet),
         };
         let (target, range) = if let Some(Scalar::Int(int)) = scalar_of(self.flat.slots[slot].storage) {
             (Some(self.register(slot)[0]), self.flat.program.integers.range(int).meet(range))
@@ -186,7 +212,8 @@ impl<'p> Translator<'p> {
             name: name.clone(),
             label: origin.label().to_owned(),
             source,
-            input_type: (target.is_some() && !self.flat.repeated[self.node]).then_some(type_name),
+            input_type: type_name.filter(|_| target.is_some() && !self.flat.repeated[self.node]),
+            probe: None,
             position: instruction.position,
             call: origin.call(),
             frame: self.frame,
@@ -238,21 +265,40 @@ impl<'p> Translator<'p> {
         exit
     }
 
+    fn recognise(&mut self, target: SlotId, pointer: &Expr) {
+        let (objects, fact, value) =
+            (&self.facts.objects.all, self.facts.of(self.frame, pointer), self.pointer(pointer));
+        let may_be = |object: usize| {
+            fact.may_point_to(object) || (fact.may_point_to(ELSEWHERE) && self.facts.escaped[object])
+        };
+        let functions = (0..objects.len())
+            .filter(|object| matches!(objects[*object].origin, Origin::Function(_)) && may_be(*object));
+        let is_own = Term::any(functions.map(|object| value.is_in(object)));
+        self.require(!value.is_null(), Some(Assumption::InvalidAccess));
+        self.set(target, vec![is_own.indicator()]);
+    }
+
+    fn is_library(&self) -> bool {
+        self.flat.program.context == haltiff_graph::Context::Library
+    }
+
     /// Compares the pointer with each function that it may point to.
     fn dispatch(&mut self, pointer: &Expr, arms: &[(FunctionId, NodeId)]) -> Exit {
         let (facts, fact) = (self.facts, self.facts.of(self.frame, pointer));
         let pointer = self.pointer(pointer);
         let is_foreign = |&(object, _): &(usize, _)| match facts.objects.all[object].origin {
             Origin::Function(id) => arms.iter().all(|arm| arm.0 != id),
-            Origin::Elsewhere => true,
-            Origin::Null | Origin::Variable(_) | Origin::Allocation { .. } => false,
+            // In the library context, the call is made only if the pointer has been recognised.
+            Origin::Elsewhere => !self.is_library(),
+            Origin::Pointee | Origin::Null | Origin::Variable(_) | Origin::Allocation { .. } => false,
         };
-        let mut exit = Exit::Stop(Some(Assumption::InvalidAccess));
+        let (mut exit, is_open) =
+            (Exit::Stop(Some(Assumption::InvalidAccess)), fact.targets.iter().any(is_foreign));
         let mut test_first = |flow: &mut Flow, condition, then| {
             let otherwise = flow.beside(self.node, Vec::new(), std::mem::replace(&mut exit, Exit::Return));
             exit = Exit::branch(condition, then, otherwise);
         };
-        if fact.targets.iter().any(is_foreign) {
+        if is_open {
             let construct = "a call of a function that is unknown or has another type".to_owned();
             let unknown = self.flow.unmodelled(self.node, construct, self.flat.nodes[self.node].position);
             test_first(&mut self.flow, !pointer.is_null(), unknown);

@@ -8,6 +8,7 @@ use haltiff_graph::{Function, IntType, Program, Scalar, Storage};
 use haltiff_ir::{Aspect, Meaning, Position, Term};
 
 use super::Translator;
+use super::given::LEFT;
 use super::storage::Pointer;
 use crate::flow::{Denoted, Spelling, index};
 
@@ -34,11 +35,35 @@ impl<'p> Translator<'p> {
             .cells
             .iter()
             .map(|((object, cell), value)| (value, self.cell_meaning(*object, *cell)));
-        for (value, whole) in registers.chain(cells).collect::<Vec<_>>() {
+        let watches = self.layout.watches.iter().zip(&self.storage.watches).map(|(watch, value)| {
+            let function = Some(self.flat.frames[watch.frame].function.name.clone());
+            let meaning = self.flat.program.access(watch.point).text.clone().map(|subject| Meaning {
+                subject,
+                function,
+                aspect: Aspect::Stored,
+                promise: None,
+            });
+            (
+                value,
+                meaning.unwrap_or_else(|| Meaning {
+                    subject: self.ghost_subject(watch.point),
+                    ..Meaning::default()
+                }),
+            )
+        });
+        for (value, whole) in registers.chain(cells).chain(watches).collect::<Vec<_>>() {
             let parts = [Aspect::Block, Aspect::Offset, Aspect::Size];
             let aspects = if Pointer::of(value).is_some() { &parts[..] } else { &[whole.aspect] };
             for (part, aspect) in value.iter().zip(aspects).filter(|(part, _)| part.as_var().is_some()) {
-                self.flow.variables[index(*part)].meaning = Meaning { aspect: *aspect, ..whole.clone() };
+                self.flow.variables[index(*part)].meaning = Meaning {
+                    aspect: *aspect,
+                    promise: self.flow.variables[index(*part)].meaning.promise.clone(),
+                    ..whole.clone()
+                };
+            }
+            for depth in value.iter().skip(parts.len()) {
+                self.flow.variables[index(*depth)].meaning.subject =
+                    format!("the number of nodes from {} on", whole.subject);
             }
         }
     }
@@ -48,7 +73,9 @@ impl<'p> Translator<'p> {
         let function = slot.frame.map(|frame| self.flat.frames[frame].function.name.clone());
         let subject = match (slot.name(), slot.variable) {
             (_, Some(variable)) if variable.position.line == 0 => "a library's variable".to_owned(),
-            (Some(name), _) => return Meaning { subject: name.to_owned(), function, aspect: Aspect::Value },
+            (Some(name), _) => {
+                return Meaning { subject: name.to_owned(), function, aspect: Aspect::Value, promise: None };
+            }
             (None, Some(variable)) => format!("a value at line {}", variable.position.line),
             (None, None) => format!("the result of {}", function.unwrap_or_default()),
         };
@@ -56,6 +83,21 @@ impl<'p> Translator<'p> {
     }
 
     fn cell_meaning(&self, object: ObjectId, cell: usize) -> Meaning {
+        let place = self.layout.shapes[object].cells[cell];
+        if let Some(reading) = self
+            .layout
+            .readings
+            .get(&(object, place.offset))
+            .filter(|_| self.facts.given.get(object).is_some())
+        {
+            let function = Some(self.flat.program.function(self.flat.program.entry).name.clone());
+            return match self.spell(object, place.offset, place.scalar) {
+                Some(spelled) => {
+                    Meaning { subject: spelled.text, function, aspect: Aspect::Stored, promise: None }
+                }
+                None => Meaning { subject: self.ghost_subject(reading.point), ..Meaning::default() },
+            };
+        }
         let whole = match self.facts.objects.all[object].origin {
             Origin::Variable(slot) => match self.flat.slots[slot].storage {
                 Storage::Memory { scalar: Some(_), .. } => return self.slot_meaning(slot),
@@ -63,10 +105,20 @@ impl<'p> Translator<'p> {
             },
             Origin::Allocation { position, .. } if position.line == 0 => "a library's block".to_owned(),
             Origin::Allocation { position, .. } => format!("the block from line {}", position.line),
-            Origin::Null | Origin::Elsewhere | Origin::Function(_) => "memory".to_owned(),
+            Origin::Pointee | Origin::Null | Origin::Elsewhere | Origin::Function(_) => "memory".to_owned(),
         };
         let offset = self.layout.shapes[object].cells[cell].offset;
         Meaning { subject: format!("the value at byte {offset} of {whole}"), ..Meaning::default() }
+    }
+
+    fn ghost_subject(&self, point: u32) -> String {
+        let access = self.flat.program.access(point);
+        if access.members == [LEFT] {
+            "what is left of the input"
+        } else {
+            access.text.as_deref().unwrap_or("a value in memory")
+        }
+        .to_owned()
     }
 
     pub fn spelling(&self, slot: SlotId) -> Option<Spelling<'p>> {

@@ -14,7 +14,8 @@ use crate::flow::Purpose;
 /// No object lies this near to either end of the addresses.
 pub const PAGE: i32 = 4096;
 
-/// The integers that stand for a scalar: one for an integer, three for a pointer, none for a float.
+/// The integers that stand for a scalar: one for an integer, none for a float, and for a pointer three and
+/// one depth for each walk.
 pub type Value = Vec<Term>;
 
 /// Null and indeterminate pointers have size 0, and no positive block number.
@@ -38,6 +39,11 @@ pub struct Storage {
     pub ghosts: GhostVariables,
     /// Whether a pointer of unknown origin may point into one of the program's objects.
     pub has_escapes: bool,
+    /// One for each walk and each watch of the layout.
+    pub watermarks: Vec<Term>,
+    pub watches: Vec<Value>,
+    /// For a place in an array that is not the first, its bytes from that.
+    pub distances: FxHashMap<ObjectId, Term>,
 }
 
 /// What the variables of one scalar have in common.
@@ -61,7 +67,11 @@ impl Storage {
             blocks: FxHashMap::default(),
             owned,
             ghosts: GhostVariables::default(),
-            has_escapes: facts.escaped[ELSEWHERE + 1..].contains(&true),
+            has_escapes: facts.escaped[ELSEWHERE + 1..].contains(&true)
+                || facts.shared[ELSEWHERE + 1..].contains(&true),
+            watermarks: Vec::new(),
+            watches: Vec::new(),
+            distances: FxHashMap::default(),
         }
     }
 }
@@ -76,7 +86,7 @@ impl Pointer {
     }
 
     pub fn of(value: &[Term]) -> Option<Self> {
-        let [block, offset, size] = *value else { return None };
+        let [block, offset, size, ..] = *value else { return None };
         Some(Self { block, offset, size })
     }
 
@@ -114,7 +124,7 @@ impl Translator<'_> {
         let home = Home { name: self.slot_name(id), frame: slot.frame, zeroed: slot.frame.is_none() };
         let mut value = scalar_of(slot.storage)
             .map_or_else(Vec::new, |scalar| self.scalar(&home, scalar, fact.overflowed));
-        if let [_, offset, _] = value.as_mut_slice()
+        if let [_, offset, _, ..] = value.as_mut_slice()
             && fact.targets.iter().all(|target| target.1 == Offsets::ZERO)
         {
             *offset = Term::int(0);
@@ -128,7 +138,14 @@ impl Translator<'_> {
             return known.clone();
         }
         let cell = self.layout.shapes[object].cells[index];
-        let overflowed = self.facts.loaded(&[(object, Offsets::only(cell.offset))], cell.scalar).overflowed;
+        let overflowed = self
+            .facts
+            .loaded(
+                &[(object, Offsets::only(cell.offset))],
+                cell.scalar,
+                &self.layout.zone(object, cell.offset),
+            )
+            .overflowed;
         let mut home = self.home(object);
         if self.layout.shapes[object].cells.len() > 1 {
             home.name = format!("{}.{}", home.name, cell.offset);
@@ -164,6 +181,7 @@ impl Translator<'_> {
         let name = match object.origin {
             Origin::Variable(slot) => self.slot_name(slot),
             Origin::Allocation { position, .. } => format!("block{}", position.line),
+            Origin::Pointee => self.facts.given.0[&id].label.clone(),
             Origin::Null | Origin::Elsewhere | Origin::Function(_) => "memory".to_owned(),
         };
         Home {
@@ -190,7 +208,7 @@ impl Translator<'_> {
             }
             Scalar::Pointer => {
                 let tells_age = !self.layout.ghosts.links.is_empty();
-                vec![
+                let parts = [
                     self.variable(
                         home,
                         ".block",
@@ -199,7 +217,8 @@ impl Translator<'_> {
                     ),
                     self.variable(home, ".offset", Range::ALL, Purpose::Bookkeeping),
                     self.variable(home, ".size", self.sizes(), Purpose::Bookkeeping),
-                ]
+                ];
+                [&parts[..], &self.depth_variables(home)].concat()
             }
         }
     }
@@ -227,7 +246,10 @@ impl Translator<'_> {
             Scalar::Float(_) => Vec::new(),
             Scalar::Int(_) if overflowed => vec![self.flow.havoc(Range::ALL)],
             Scalar::Int(int) => vec![self.flow.havoc(self.flat.program.integers.range(int))],
-            Scalar::Pointer => self.unknown_pointer().value(),
+            Scalar::Pointer => {
+                let pointer = self.unknown_pointer();
+                self.at_any_depth(pointer)
+            }
         }
     }
 
@@ -243,7 +265,8 @@ impl Translator<'_> {
     /// the address of its end for its size. So pointers into it can be compared.
     pub fn foreign(&mut self, scalar: Scalar) -> Value {
         if scalar == Scalar::Pointer && !self.storage.has_escapes {
-            return Pointer { block: Term::int(NULL), ..self.unknown_pointer() }.value();
+            let pointer = Pointer { block: Term::int(NULL), ..self.unknown_pointer() };
+            return self.at_any_depth(pointer);
         }
         self.unknown(scalar, false)
     }
@@ -259,6 +282,8 @@ impl Translator<'_> {
             return self.foreign(scalar);
         }
         // Any number of such pointers may all differ.
-        Pointer::start(self.flow.havoc(Range { low: None, high: Some(Int::ZERO) }), Term::int(0)).value()
+        let pointer =
+            Pointer::start(self.flow.havoc(Range { low: None, high: Some(Int::ZERO) }), Term::int(0));
+        self.at_any_depth(pointer)
     }
 }

@@ -7,11 +7,27 @@ use super::{Token, TokenKind};
 /// Beyond this many pairs of tokens, a line's middle is not matched token by token.
 const MOST_PAIRS: usize = 1 << 16;
 
+/// A file that the preprocessor has included.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Header {
+    /// As the preprocessor spells it.
+    pub path: String,
+    pub is_system: bool,
+}
+
 /// The tokens of `output` without its line markers. One that stands in `original` gets its position
 /// there, one from a macro that of the macro's name, and one from a header that of the `#include`.
-pub fn align<'a>(output: Vec<Token<'a>>, original: &[Token<'_>]) -> Vec<Token<'a>> {
-    let mut tokens = follow_markers(output);
-    let mut lines = tokens.chunk_by_mut(|a, b| a.at.line == b.at.line).peekable();
+/// With `header_lines`, a header that is included outside all braces keeps its own lines.
+pub fn align<'a>(
+    output: Vec<Token<'a>>,
+    original: &[Token<'_>],
+    header_lines: bool,
+) -> (Vec<Token<'a>>, Vec<Header>) {
+    let (mut tokens, headers) = follow_markers(output, header_lines);
+    let mut lines = tokens
+        .chunk_by_mut(|a, b| a.at.line == b.at.line && (a.file == b.file || !header_lines))
+        .filter(|line| line[0].file == 0 || !header_lines)
+        .peekable();
     while let Some(line) = lines.next() {
         let number = line[0].at.line;
         let next = lines.peek().map_or(u32::MAX, |next| next[0].at.line.max(number + 1));
@@ -19,7 +35,7 @@ pub fn align<'a>(output: Vec<Token<'a>>, original: &[Token<'_>]) -> Vec<Token<'a
         let is_candidate = |token: &&Token| token.at.line < next && token.kind != TokenKind::Directive;
         align_line(line, &rest[..rest.iter().take_while(is_candidate).count()]);
     }
-    tokens
+    (tokens, headers)
 }
 
 /// As [`align`], for a condition, which is one line.
@@ -29,29 +45,39 @@ pub fn align_condition<'a>(mut output: Vec<Token<'a>>, original: &[Token<'_>]) -
     output
 }
 
-fn follow_markers(output: Vec<Token<'_>>) -> Vec<Token<'_>> {
-    let mut tokens = Vec::with_capacity(output.len());
-    let (mut depth, mut include_line) = (0_u32, 1);
+fn follow_markers(output: Vec<Token<'_>>, header_lines: bool) -> (Vec<Token<'_>>, Vec<Header>) {
+    let (mut tokens, mut headers) = (Vec::with_capacity(output.len()), Vec::new());
+    // The open headers, each with the line that its tokens stand at, unless they keep their own.
+    let mut open: Vec<(u32, Option<u32>)> = Vec::new();
     // What turns a line of the output into one of the file that it is from.
-    let mut shift = 0_u32;
+    let (mut shift, mut braces) = (0_u32, 0);
     for mut token in output {
-        let line = if depth == 0 { token.at.line.wrapping_add(shift) } else { include_line };
+        let (file, fixed) = open.last().copied().unwrap_or_default();
+        let line = fixed.unwrap_or(token.at.line.wrapping_add(shift));
         if token.kind == TokenKind::Directive {
             let arguments = token.arguments();
             if let Some(number) = arguments.first().and_then(|first| first.text.parse::<u32>().ok()) {
                 match arguments.get(2).map(|flag| flag.text) {
-                    Some("1") => (depth, include_line) = (depth + 1, line),
-                    Some("2") => depth = depth.saturating_sub(1),
+                    Some("1") if braces > 0 => open.push((file, Some(line))),
+                    Some("1") => {
+                        let path =
+                            arguments[1].text.trim_matches('"').replace("\\\"", "\"").replace("\\\\", "\\");
+                        headers.push(Header { path, is_system: arguments.len() > 3 });
+                        open.push((headers.len() as u32, (!header_lines).then_some(line)));
+                    }
+                    Some("2") => drop(open.pop()),
                     _ => {}
                 }
                 shift = number.wrapping_sub(token.at.line + 1);
                 continue;
             }
         }
-        token.at = Position { line: line.clamp(1, u32::MAX - 1), column: 1 };
+        braces += i32::from(token.text == "{") - i32::from(token.text == "}");
+        let column = if file > 0 && fixed.is_none() { token.at.column } else { 1 };
+        (token.at, token.file) = (Position { line: line.clamp(1, u32::MAX - 1), column }, file);
         tokens.push(token);
     }
-    tokens
+    (tokens, headers)
 }
 
 fn align_line(output: &mut [Token<'_>], original: &[Token<'_>]) {

@@ -6,7 +6,7 @@ use std::path::{self, Path};
 use std::process::{Command, Stdio};
 use std::{fs, thread};
 
-use haltiff_graph::DataModel;
+use haltiff_graph::{Context, DataModel};
 use haltiff_ir::Position;
 use tempfile::TempDir;
 
@@ -77,7 +77,9 @@ impl<'a> Compiler<'a> {
             TokenKind::Word => may_be_predefined(token.text),
             _ => false,
         };
-        !self.options.definitions.is_empty() || self.tokens.iter().any(needs)
+        !self.options.definitions.is_empty()
+            || !self.options.flags.is_empty()
+            || self.tokens.iter().any(needs)
     }
 
     /// In such a file gcc expands nothing, so `unix` is a name like any other.
@@ -137,6 +139,11 @@ impl<'a> Compiler<'a> {
             command.args(PLAIN_MACROS.map(|name| format!("-U{name}")));
         }
         command.args(self.options.definitions.iter().map(|definition| format!("-D{definition}")));
+        command.args(&self.options.flags);
+        if self.options.context == Context::Library {
+            // These make macros of functions that are better known as functions.
+            command.args(["-D__NO_CTYPE", "-U_FORTIFY_SOURCE"]);
+        }
         // For standard input, `#include "..."` starts from the working folder.
         if let Some(folder) = self.source.path.parent().filter(|folder| folder.is_dir()) {
             command.current_dir(folder);

@@ -21,6 +21,8 @@ pub struct Token<'a> {
     pub kind: TokenKind,
     pub text: &'a str,
     pub at: Position,
+    /// 0 for the file itself, and else the number of the header, from 1.
+    pub file: u32,
 }
 
 impl<'a> Token<'a> {
@@ -117,7 +119,7 @@ impl<'a> Iterator for Lexer<'a> {
             "%>" => "}",
             text => text,
         };
-        let token = Token { kind, text, at: self.at };
+        let token = Token { kind, text, at: self.at, file: 0 };
         self.at_line_start = false;
         self.advance(length);
         Some(token)

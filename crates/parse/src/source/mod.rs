@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use crate::Error;
 use crate::error::Fault;
 
-pub use align::{align, align_condition};
+pub use align::{Header, align, align_condition};
 pub use compiler::{Compiler, UNKNOWN_TEXT};
 pub use lexer::{Spliced, Token, TokenKind};
 

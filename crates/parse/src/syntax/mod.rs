@@ -91,6 +91,11 @@ impl<'a> Syntax<'a> {
         self.tokens(span).first().map_or("", |token| token.text)
     }
 
+    /// The file in which a node ends. A declaration may start in a header's macro.
+    pub fn file(&self, span: Span) -> u32 {
+        self.tokens(span).last().map_or(0, |token| token.file)
+    }
+
     pub fn start(&self, span: Span) -> Position {
         self.tokens.get(self.index(span.start + 1)).map(|token| token.at).unwrap_or_default()
     }

@@ -40,9 +40,14 @@ pub fn apply<'a>(tokens: &[Token<'a>]) -> (Vec<Token<'a>>, Option<Obstacle>) {
             ("}", _) => {
                 output.push(*token);
                 if let (Some(true), Some(packing)) = (braces.pop(), pragmas.packing) {
-                    let word = |text| Token { kind: TokenKind::Word, text, at: token.at };
+                    let word = |text| Token { kind: TokenKind::Word, text, at: token.at, file: token.file };
                     output.extend(PACKING[..5].iter().copied().map(word));
-                    output.push(Token { kind: TokenKind::Number, text: packing, at: token.at });
+                    output.push(Token {
+                        kind: TokenKind::Number,
+                        text: packing,
+                        at: token.at,
+                        file: token.file,
+                    });
                     output.extend([PACKING[5]; 3].map(word));
                 }
             }

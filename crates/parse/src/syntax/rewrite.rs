@@ -34,7 +34,7 @@ pub fn rewrite<'a>(tokens: &[Token<'a>], typedefs: &Typedefs<'_>) -> Vec<Token<'
 }
 
 pub fn synthetic<'a>(text: &'a str, place: &Token<'_>) -> Token<'a> {
-    Token { kind: TokenKind::Word, text, at: place.at }
+    Token { kind: TokenKind::Word, text, at: place.at, file: place.file }
 }
 
 /// Drops the attributes without meaning, and moves those after `struct` behind the closing brace.

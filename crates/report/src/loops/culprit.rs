@@ -1,6 +1,8 @@
 //! The loop or recursion that the diverging run never leaves.
 
 use haltiff_cert::Verdict;
+use haltiff_graph::Program;
+use haltiff_graph::loops::{Loops, SourceLoop};
 use haltiff_ir::{LocationId, LocationKind, LoopId, Position};
 
 use super::recurring::stays;
@@ -19,7 +21,7 @@ impl Survey<'_> {
     pub fn culprit(&self) -> Option<Culprit> {
         (self.proof.verdict() == Verdict::False).then_some(())?;
         let (head, mut within) = match self.proof.lasso() {
-            Some(lasso) => (lasso.pivot.position, lasso.pivot.within.clone()),
+            Some(lasso) => (lasso.pivot.position, self.own_loops(&lasso.pivot.within)),
             None => self.common_to_stays()?,
         };
         let all = &self.loops.all;
@@ -34,7 +36,21 @@ impl Survey<'_> {
         Some(Culprit { head, within, named: named.filter(|named| is_written(&all[*named])) })
     }
 
-    pub fn endless_loop(&self, culprit: &Culprit) -> Option<Loop> {
+    /// The loops of the program that runs follow, as those of the program that is proved.
+fn own_loops(&self, within: &[LoopId]) -> Vec<LoopId> {
+    let Some(example) = &self.program.example else { return within.to_vec() };
+    let theirs = Loops::new(example).all;
+    let name = |program: &Program, source: &SourceLoop| (program.function(source.function).name.clone(), source.position, source.is_recursion);
+    let own = |id: &LoopId| self.loops.all.iter().find(|own| name(self.program, own) == name(example, &theirs[*id]));
+    within.iter().filter_map(own).map(|own| own.id).collect()
+}
+
+/// Whether some path leaves the loop or recursion that the diverging run stays in.
+pub fn has_way_out(&self, culprit: &Culprit) -> bool {
+    culprit.named.is_none_or(|named| self.loops.all[named].has_way_out(self.program))
+}
+
+pub fn endless_loop(&self, culprit: &Culprit) -> Option<Loop> {
         Some(described(self.program, &self.loops.all[culprit.named?], Status::Hangs))
     }
 

@@ -34,8 +34,24 @@ pub enum Behaviour {
     AtExit,
     /// Does nothing that the program can see.
     Idle,
+    /// What only the models call.
+    Intrinsic(Intrinsic),
     /// Why it is not modelled.
     Unmodelled(&'static str),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Intrinsic {
+    /// A value that is not modelled.
+    Any,
+    /// Null, or a stream that is new.
+    Open,
+    /// The state of a stream or descriptor in a run.
+    State,
+    /// The run waits for what others could change.
+    Wait,
+    /// Others write to all that they share with the program.
+    Yield,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -66,6 +82,7 @@ pub enum Returned {
     },
     /// Null, or a pointer into the argument's object.
     Inside(usize),
+    Opened,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -108,6 +125,11 @@ impl Behaviour {
             "unreachable" => Self::Unreachable,
             "atexit" => Self::AtExit,
             "idle" => Self::Idle,
+            "any" => Self::Intrinsic(Intrinsic::Any),
+            "open" => Self::Intrinsic(Intrinsic::Open),
+            "state" => Self::Intrinsic(Intrinsic::State),
+            "wait" => Self::Intrinsic(Intrinsic::Wait),
+            "yield" => Self::Intrinsic(Intrinsic::Yield),
             "malloc" => Self::Memory(MemoryFunction::Malloc),
             "calloc" => Self::Memory(MemoryFunction::Calloc),
             "alloca" => Self::Memory(MemoryFunction::Alloca),
@@ -140,6 +162,7 @@ impl Prototype {
         let number = |text: &str| text.parse::<i32>().ok();
         Some(match text.split([' ', '.']).filter(|word| !word.is_empty()).collect::<Vec<_>>()[..] {
             [] => Returned::Unknown,
+            ["opened"] => Returned::Opened,
             [name] => Returned::Argument { index: self.index(name)?, or_null: false },
             [name, "or", "null"] => Returned::Argument { index: self.index(name)?, or_null: true },
             ["in", name] => Returned::Inside(self.index(name)?),

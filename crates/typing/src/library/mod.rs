@@ -4,7 +4,7 @@ mod contract;
 pub mod format;
 mod prototype;
 
-pub use contract::{Behaviour, Bound, Contract, Effect, MemoryFunction, Returned};
+pub use contract::{Behaviour, Bound, Contract, Effect, Intrinsic, MemoryFunction, Returned};
 
 use crate::tree::Routine;
 use crate::types::{Type, Types};
@@ -15,6 +15,10 @@ pub const TABLE: &str = include_str!("table.txt");
 /// Defines `atexit`, the function that runs the handlers, and the one to call before the destructors.
 pub const EXIT_HANDLERS: &str = include_str!("exit_handlers.c");
 
+/// What proofs and what runs take the library to do in the library context. See each file's first comment.
+pub const MODELS: [&str; 3] = [include_str!("exact.c"), include_str!("proof.c"), include_str!("example.c")];
+/// The name of the unknown function that inline assembly is a call of.
+pub const ASSEMBLY: &str = "inline assembly";
 pub const NONDET: &str = "__VERIFIER_nondet_";
 
 /// Under these prefixes, gcc and glibc offer the function that follows.
@@ -78,6 +82,63 @@ pub fn behaviour(routine: &Routine, types: &Types) -> Behaviour {
         (Some(_), _) => prototype.is(&routine.signature, types),
     };
     if fits { behaviour } else { Behaviour::Unknown { returns_anything: false } }
+}
+
+/// The name under which the models know a function, if it is the library's.
+pub fn model_name(routine: &Routine) -> Option<&'static str> {
+    let is_known = routine.at.line > 0 && !matches!(routine.behaviour, Behaviour::Unknown { .. });
+    let name =
+        row(routine.link_name.as_deref().unwrap_or(&routine.name)).filter(|_| is_known)?.prototype.name;
+    Some(name.trim_end_matches("_unlocked"))
+}
+
+/// How a function of the library moves control.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Jump {
+    Set,
+    Long,
+    /// In a way that not even the library context models.
+    Other,
+}
+
+pub fn jump(routine: &Routine) -> Option<Jump> {
+    matches!(routine.behaviour, Behaviour::Unmodelled(_)).then_some(())?;
+    match row(routine.link_name.as_deref().unwrap_or(&routine.name))? {
+        row if row.prototype.name.contains("setjmp") => Some(Jump::Set),
+        row if row.prototype.name.contains("longjmp") => Some(Jump::Long),
+        row => ["ucontext.h", "fenv.h", "internal"].contains(&row.header).then_some(Jump::Other),
+    }
+}
+
+/// The index of the format of a function of the `scanf` family.
+pub fn format_index(routine: &Routine) -> Option<usize> {
+    let Behaviour::Described(contract) = &routine.behaviour else { return None };
+    contract
+        .effects
+        .iter()
+        .find_map(|effect| if let Effect::Scans(index) = effect { Some(*index) } else { None })
+}
+
+/// Whether a model may have a body for the function.
+pub fn has_model(name: &str) -> bool {
+    MODELS.iter().any(|text| text.contains(&format!("_{name}(")))
+}
+
+/// Whether the function does more than its row tells, such as moving a stream.
+pub fn has_proof_model(routine: &Routine) -> bool {
+    model_name(routine).is_some_and(|name| {
+        MODELS[1].contains(&format!("proof_{name}(")) || name.contains("scanf") || name == "getw"
+    })
+}
+
+/// The header that the table has a function under.
+pub fn header(name: &str) -> Option<&'static str> {
+    row(name).map(|row| row.header)
+}
+
+/// Whether a parameter of a function of the library is a stream.
+pub fn is_stream(ty: &Type, types: &Types) -> bool {
+    ty.pointee().is_some_and(|pointee| types.name(pointee) == "struct _IO_FILE")
 }
 
 /// The name that a user knows a function of the library by, unless it is part of a macro or of the compiler.

@@ -126,5 +126,7 @@ pub fn check_alignment(alignment: u64, at: Position) -> Outcome<u64> {
 
 /// Whether the text names a section whose contents run at the start or the end of a program.
 pub fn runs_by_itself(text: &str) -> bool {
-    [".init", ".preinit", ".fini", ".ctors", ".dtors"].iter().any(|section| text.contains(section))
+    let lists = [".init_array", ".preinit_array", ".fini_array", ".ctors", ".dtors"];
+    let mut words = text.split(|letter: char| !letter.is_ascii_alphanumeric() && !"._".contains(letter));
+    words.any(|word| word == ".init" || word == ".fini" || lists.iter().any(|list| word.starts_with(list)))
 }

@@ -1,6 +1,6 @@
 //! Calls and implicit declarations.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use haltiff_ir::Position;
 use haltiff_parse::error::{Outcome, invalid, unsupported};
@@ -72,7 +72,7 @@ impl Typer<'_> {
                 let Some(returns) = library::implicit_result(name, &self.unit.types) else {
                     return unsupported(at, format!("the function `{name}`"));
                 };
-                self.new_routine(name, Rc::new(Signature { returns, parameters: None, variadic: false }), at)
+                self.new_routine(name, Arc::new(Signature { returns, parameters: None, variadic: false }), at)
             }
         };
         self.symbols.bind(name, Symbol::Routine(id));

@@ -1,6 +1,6 @@
 //! Declarations of objects, functions and typedefs.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use haltiff_ir::Position;
 use haltiff_parse::error::{Outcome, invalid, unsupported};
@@ -91,13 +91,19 @@ impl Typer<'_> {
             StorageClass::Typedef => {
                 declared.ty.alignment = aligned.map(|aligned| aligned as u32).or(declared.ty.alignment);
                 self.has_aligned_typedef |= aligned.is_some();
+                if let Shape::Record(id) = declared.ty.shape
+                    && self.symbols.at_file_scope()
+                {
+                    let record = self.unit.types.record_mut(id);
+                    record.alias = record.alias.take().or(record.tag.is_none().then(|| name.clone()));
+                }
                 if matches!(self.symbols.get_here(&name), Some(Symbol::Typedef(_))) {
                     self.symbols.bind(&name, Symbol::Typedef(declared.ty));
                     return Ok(());
                 }
                 self.bind_new(&name, Symbol::Typedef(declared.ty), at)
             }
-            _ if is_function => self.declare_routine(&name, &declared).map(drop),
+            _ if is_function => self.declare_routine(&name, &declared, specifiers.storage).map(drop),
             storage if storage == StorageClass::Extern || self.symbols.at_file_scope() => {
                 let id = self.linked_object(&name, &declared, storage)?;
                 self.initialize_static(id, initializer, &declared)
@@ -145,14 +151,21 @@ impl Typer<'_> {
         }
     }
 
-    pub(super) fn new_routine(&mut self, name: &str, signature: Rc<Signature>, at: Position) -> RoutineId {
+    pub(super) fn new_routine(&mut self, name: &str, signature: Arc<Signature>, at: Position) -> RoutineId {
         let id = RoutineId(self.unit.routines.len());
-        self.unit.routines.push(Routine::new(display_name(name), signature, at));
+        self.unit
+            .routines
+            .push(Routine { file: self.file, ..Routine::new(display_name(name), signature, at) });
         self.linked.insert(name.to_owned(), Symbol::Routine(id));
         id
     }
 
-    pub(super) fn declare_routine(&mut self, name: &str, declared: &Declared) -> Outcome<RoutineId> {
+    pub(super) fn declare_routine(
+        &mut self,
+        name: &str,
+        declared: &Declared,
+        storage: StorageClass,
+    ) -> Outcome<RoutineId> {
         let Some(signature) = declared.ty.signature() else {
             return invalid(declared.at, format!("`{}` is no function, but has a body", display_name(name)));
         };
@@ -170,6 +183,7 @@ impl Typer<'_> {
         }
         let attributes = &declared.attributes;
         routine.implicit = false;
+        routine.exported &= storage != StorageClass::Static;
         routine.noreturn |= attributes.noreturn;
         routine.specified |= attributes.specified;
         routine.weak |= attributes.weak;
@@ -188,6 +202,7 @@ impl Typer<'_> {
             None => {
                 let id = self.new_object(Some(name), declared.ty.clone(), Duration::Foreign, declared.at);
                 self.unit.objects[id.0].exported = storage != StorageClass::Static;
+                self.unit.objects[id.0].at_file_scope = true;
                 id
             }
         };

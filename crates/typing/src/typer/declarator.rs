@@ -1,7 +1,7 @@
 //! Declarators: pointers, arrays and parameter lists around a name.
 
 use std::mem::{replace, take};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use haltiff_ir::Position;
 use haltiff_parse::error::{Outcome, invalid};
@@ -96,7 +96,7 @@ impl Typer<'_> {
         if matches!(inner.shape, Shape::Array(..) | Shape::Function(_)) {
             return invalid(at, "a function cannot return an array or a function");
         }
-        Ok(Shape::Function(Rc::new(Signature { returns: inner.unqualified(), parameters, variadic })).into())
+        Ok(Shape::Function(Arc::new(Signature { returns: inner.unqualified(), parameters, variadic })).into())
     }
 
     fn pointer_type(
@@ -111,7 +111,8 @@ impl Typer<'_> {
                     ty = match node {
                         TypeQualifier::Const => ty.qualified(true, false),
                         TypeQualifier::Volatile => ty.qualified(false, true),
-                        _ => ty.with_quirk(Quirk::Qualifier),
+                        TypeQualifier::Atomic => ty.with_quirk(Quirk::Atomic),
+                        _ => ty.with_quirk(Quirk::Restrict),
                     };
                 }
                 PointerQualifier::Extension(extensions) => {

@@ -73,8 +73,8 @@ impl Typer<'_> {
             Expression::OffsetOf(offset) => self.offset_of(&offset.node, at),
             Expression::VaArg(argument) => self.with_type(&argument.node.type_name, |typer, ty| {
                 let list = typer.value(&argument.node.va_list)?;
-                if !ty.is_arithmetic() {
-                    return unsupported(at, "`va_arg` of a pointer or a record");
+                if ty.scalar().is_none() {
+                    return unsupported(at, "`va_arg` of a record");
                 }
                 Ok(sequence(vec![list, Expr::new(Kind::Havoc, ty.unqualified(), at)], at))
             }),

@@ -55,12 +55,12 @@ impl Typer<'_> {
         let declared =
             self.declarator(&specifiers, Some(&definition.node.declarator), self.at(definition))?;
         let (name, at) = (declared.name.clone().unwrap_or_default(), declared.at);
-        let id = self.declare_routine(&name, &declared)?;
+        let id = self.declare_routine(&name, &declared, specifiers.storage)?;
         let routine = &mut self.unit.routines[id.0];
         if routine.body.is_some() {
             return invalid(at, format!("`{}` is defined twice", routine.name));
         }
-        routine.at = at;
+        (routine.at, routine.file) = (at, self.file);
         let returns = Some(routine.signature.returns.clone());
         self.context = Context { name: routine.name.clone(), returns, ..Context::default() };
         let scope = self.new_scope();

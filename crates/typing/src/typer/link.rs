@@ -1,6 +1,6 @@
 //! What is settled once the whole file is known: tentative definitions, `asm` labels and library bodies.
 
-use haltiff_graph::Integers;
+use haltiff_graph::{Context, Integers};
 use haltiff_ir::Position;
 use haltiff_parse::error::Outcome;
 use haltiff_parse::source::{Spliced, Token};
@@ -13,7 +13,7 @@ use crate::tree::{Duration, ExitHandlers, RoutineId, Unit};
 use crate::types::{Length, Shape};
 
 impl Typer<'_> {
-    pub(super) fn link(mut self) -> Outcome<Unit> {
+    pub(super) fn link(mut self, context: Context) -> Outcome<Unit> {
         self.complete_tentative_definitions()?;
         self.check_link_names();
         let mut unit = self.unit;
@@ -33,6 +33,18 @@ impl Typer<'_> {
                     unit.routines[index].substitute = loaded.get(text).copied();
                 }
                 unit.routines[index].behaviour = behaviour;
+                let name = library::model_name(&unit.routines[index]).filter(|_| context == Context::Library);
+                if unit.models.is_empty() && name.is_some_and(library::has_model) {
+                    let first = unit.routines.len();
+                    unit = load(unit, &library::MODELS.concat(), self.integers)?;
+                    let defined = unit
+                        .routines
+                        .iter()
+                        .enumerate()
+                        .skip(first)
+                        .filter(|(_, model)| model.body.is_some());
+                    unit.models = defined.map(|(id, model)| (model.name.clone(), RoutineId(id))).collect();
+                }
             }
             if needs_handlers && unit.exit_handlers.is_none() {
                 let [register, run, begin_destructors] =

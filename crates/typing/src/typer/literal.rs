@@ -60,7 +60,7 @@ impl Typer<'_> {
     fn code_unit(&self, encoding: Encoding) -> Integer {
         let types = &self.unit.types;
         match encoding {
-            Encoding::Bytes => Integer::CHAR,
+            Encoding::Bytes => self.unit.types.char,
             Encoding::Utf16 => types.integer(Rank::Short, false),
             Encoding::Utf32 => types.integer(Rank::Int, false),
             Encoding::Wide if types.model == DataModel::Ilp32 => types.integer(Rank::Long, true),
@@ -93,7 +93,7 @@ impl Typer<'_> {
     pub(super) fn function_name(&mut self, spelling: &str, at: Position) -> Expr {
         let units: Vec<u32> = self.context.name.bytes().map(u32::from).collect();
         let name = self.context.own_names.get(spelling).cloned();
-        let name = name.unwrap_or_else(|| self.string(Integer::CHAR, &units, at));
+        let name = name.unwrap_or_else(|| self.string(self.unit.types.char, &units, at));
         self.context.own_names.insert(spelling.to_owned(), name.clone());
         Expr { ty: name.ty.clone().qualified(true, false), at, ..name }
     }

@@ -1,5 +1,6 @@
 //! Resolves names and types, turning the parser's tree into a [`Unit`].
 
+mod assembly;
 mod attribute;
 mod builtin;
 mod call;
@@ -22,7 +23,7 @@ mod specifier;
 mod statement;
 mod tag;
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use haltiff_graph::Integers;
 use haltiff_ir::{Int, Position};
@@ -48,18 +49,19 @@ pub fn type_unit<'a>(
     compiles: &'a dyn Fn() -> bool,
 ) -> Outcome<Unit> {
     let unit = Unit {
-        types: Types::new(options.data_model),
+        types: Types::new(options.data_model, options.unsigned_char),
         objects: Vec::new(),
         routines: Vec::new(),
         scopes: Vec::new(),
         labels: Vec::new(),
         obstacle: syntax.obstacle.clone(),
         exit_handlers: None,
+        models: FxHashMap::default(),
     };
     let mut typer = Typer::new(syntax, unit, options.integers, compiles);
     typer.observations = observations;
     typer.translation_unit()?;
-    typer.link()
+    typer.link(options.context)
 }
 
 #[derive(Debug, Clone)]
@@ -92,6 +94,8 @@ struct Typer<'a> {
     /// What `aligned` and `_Alignas` ask of variables.
     alignments: FxHashMap<ObjectId, u64>,
     has_aligned_typedef: bool,
+    /// The file of the declaration at hand.
+    file: u32,
     context: Context,
 }
 
@@ -114,12 +118,14 @@ impl<'a> Typer<'a> {
             inconstants: 0,
             alignments: FxHashMap::default(),
             has_aligned_typedef: false,
+            file: 0,
             context: Context::default(),
         }
     }
 
     fn translation_unit(&mut self) -> Outcome<()> {
         for item in &self.syntax.unit.0 {
+            self.file = self.syntax.file(item.span);
             let outcome = match &item.node {
                 ExternalDeclaration::Declaration(declaration) => self.declaration(declaration),
                 ExternalDeclaration::StaticAssert(assertion) => self.static_assert(assertion),
@@ -165,6 +171,8 @@ impl<'a> Typer<'a> {
             duration,
             initializer: None,
             exported: false,
+            file: self.file,
+            at_file_scope: false,
             used: false,
             address_taken: false,
             bypassable: false,
@@ -188,7 +196,7 @@ pub fn entry(unit: &mut Unit, name: &str) -> Outcome<RoutineId> {
     if let Some(Obstacle { at, .. }) = unit.obstacle {
         // The entry may be in what could not be read, and no run gets to it anyway.
         let signature = Signature { returns: Type::void(), parameters: None, variadic: false };
-        unit.routines.push(Routine::new(name.to_owned(), Rc::new(signature), at));
+        unit.routines.push(Routine::new(name.to_owned(), Arc::new(signature), at));
         return Ok(RoutineId(unit.routines.len() - 1));
     }
     // The functions of system headers have reserved names.

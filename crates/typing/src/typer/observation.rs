@@ -30,7 +30,7 @@ impl<'a> Observation<'a> {
         if depth > 0 {
             return refused(end, "syntax error: a `)` is missing");
         }
-        let word = |at| move |text| Token { kind: TokenKind::Word, text, at };
+        let word = |at| move |text| Token { kind: TokenKind::Word, text, at, file: 0 };
         let (before, after) = (["int", "condition", "=", "("].map(word(start)), [")", ";"].map(word(end)));
         match parse(&[&before, tokens, &after].concat(), &|| false) {
             Err(fault) if fault.at == end => refused(end, "syntax error: the condition is incomplete"),

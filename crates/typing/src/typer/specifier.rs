@@ -124,7 +124,7 @@ impl Typer<'_> {
         let (inferred, atomic) = (words.inferred, words.atomic);
         let mut ty = self.combine(words, at)?.qualified(constant, volatile);
         if atomic || restricted {
-            ty = ty.with_quirk(Quirk::Qualifier);
+            ty = ty.with_quirk(if atomic { Quirk::Atomic } else { Quirk::Restrict });
         }
         if atomic && let Some(size @ (2 | 4 | 8 | 16)) = self.unit.types.size(&ty) {
             ty.alignment = Some(size.max(self.unit.types.alignment(&ty)) as u32);
@@ -161,7 +161,7 @@ impl Typer<'_> {
             TypeSpecifier::Unsigned => words.signed = Some(false),
             TypeSpecifier::Complex => words.complex = true,
             TypeSpecifier::Void => words.bases.push(Type::void()),
-            TypeSpecifier::Char => words.bases.push(Integer::CHAR.into()),
+            TypeSpecifier::Char => words.bases.push(self.unit.types.char.into()),
             TypeSpecifier::Int => words.bases.push(Type::int()),
             TypeSpecifier::Bool => words.bases.push(self.unit.types.integer(Rank::Bool, false).into()),
             TypeSpecifier::Float => words.bases.push(Shape::Float(FloatType::Single).into()),

@@ -7,10 +7,9 @@ use haltiff_graph::LoopKind;
 use haltiff_ir::{Int, Position};
 use haltiff_parse::error::{Outcome, invalid};
 use haltiff_parse::syntax::COMPUTED_GOTO;
-use lang_c::ast::{self, AsmStatement, BlockItem, Expression, ForInitializer, Label};
+use lang_c::ast::{self, BlockItem, Expression, ForInitializer, Label};
 use lang_c::span::Node;
 
-use super::attribute::runs_by_itself;
 use super::function::Switch;
 use super::{Symbol, Typer};
 use crate::tree::{Case, Expr, Head, Kind, LabelId, Statement};
@@ -75,10 +74,7 @@ impl Typer<'_> {
                 self.excusing(|typer| typer.computed_goto(address, at))
             }
             ast::Statement::Return(value) => self.return_statement(value.as_deref(), at),
-            ast::Statement::Asm(assembly) => {
-                self.assembly(assembly, at);
-                Ok(())
-            }
+            ast::Statement::Asm(assembly) => self.excusing(|typer| typer.assembly(assembly, at)),
         }
     }
 
@@ -276,27 +272,6 @@ impl Typer<'_> {
         };
         self.push(Statement::Return(value, at));
         Ok(())
-    }
-
-    fn assembly(&mut self, assembly: &Node<AsmStatement>, at: Position) {
-        let (template, has_operands) = match &assembly.node {
-            AsmStatement::GnuBasic(template) => (self.quoted(template), false),
-            AsmStatement::GnuExtended(extended) => {
-                (self.quoted(&extended.template), !extended.outputs.is_empty() || !extended.inputs.is_empty())
-            }
-        };
-        let construct = "inline assembly";
-        if runs_by_itself(&template) {
-            self.obstruct(at, construct);
-        }
-        // An empty one is only a barrier for the optimiser.
-        if has_operands || !template.trim().is_empty() {
-            self.push(Statement::Evaluate(Expr::new(
-                Kind::Unmodelled(construct.to_owned()),
-                Type::void(),
-                at,
-            )));
-        }
     }
 
     pub(super) fn statement_expression(&mut self, statement: &Written, at: Position) -> Outcome<Expr> {

@@ -1,6 +1,6 @@
 //! Structs, unions and enumerations.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use haltiff_graph::{IntType, Integers};
 use haltiff_ir::{Int, Position};
@@ -44,7 +44,7 @@ impl Typer<'_> {
             return invalid(at, format!("`{}` is defined twice", self.type_name(&ty)));
         }
         match own.opaque.map_or_else(|| self.unit.types.lay_out(fields, union, own.packing), Err) {
-            Ok(layout) => self.unit.types.record_mut(id).layout = Some(Rc::new(layout)),
+            Ok(layout) => self.unit.types.record_mut(id).layout = Some(Arc::new(layout)),
             Err(reason) => self.unit.types.record_mut(id).opaque = Some(reason),
         }
         Ok(ty)

@@ -4,7 +4,7 @@ mod layout;
 mod name;
 mod quirk;
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use haltiff_graph::{DataModel, FloatType, IntType, Scalar};
 
@@ -28,9 +28,9 @@ pub enum Shape {
     Void,
     Integer(Integer),
     Float(FloatType),
-    Pointer(Rc<Type>),
-    Array(Rc<Type>, Length),
-    Function(Rc<Signature>),
+    Pointer(Arc<Type>),
+    Array(Arc<Type>, Length),
+    Function(Arc<Signature>),
     Record(RecordId),
     /// A type that is not modelled, such as "a vector type".
     Opaque(&'static str),
@@ -85,8 +85,10 @@ pub struct RecordId(usize);
 #[derive(Debug)]
 pub struct Record {
     pub tag: Option<String>,
+    /// The first typedef of one that has no tag.
+    pub alias: Option<String>,
     pub union: bool,
-    pub layout: Option<Rc<Layout>>,
+    pub layout: Option<Arc<Layout>>,
     /// Why it has no layout although it is defined.
     pub opaque: Option<&'static str>,
 }
@@ -131,15 +133,18 @@ impl Type {
     }
 
     pub fn pointer(self) -> Self {
-        Shape::Pointer(Rc::new(self)).into()
+        Shape::Pointer(Arc::new(self)).into()
     }
 
     pub fn array(self, length: Length) -> Self {
-        Shape::Array(Rc::new(self), length).into()
+        Shape::Array(Arc::new(self), length).into()
     }
 
     pub fn unqualified(&self) -> Self {
-        Self { quirk: self.quirk.filter(|quirk| *quirk != Quirk::Qualifier), ..self.shape.clone().into() }
+        Self {
+            quirk: self.quirk.filter(|quirk| !matches!(quirk, Quirk::Atomic | Quirk::Restrict)),
+            ..self.shape.clone().into()
+        }
     }
 
     /// As [`Self::unqualified`], for the elements of an array too.
@@ -168,7 +173,7 @@ impl Type {
     /// The type with more qualifiers. An array shares them with its elements.
     pub fn qualified(mut self, constant: bool, volatile: bool) -> Self {
         if let (Shape::Array(element, _), true) = (&mut self.shape, constant || volatile) {
-            *element = Rc::new(Type::clone(element).qualified(constant, volatile));
+            *element = Arc::new(Type::clone(element).qualified(constant, volatile));
         }
         Self { constant: self.constant || constant, volatile: self.volatile || volatile, ..self }
     }
@@ -181,7 +186,7 @@ impl Type {
         if let Shape::Pointer(pointee) = &self.shape { Some(pointee) } else { None }
     }
 
-    pub fn signature(&self) -> Option<&Rc<Signature>> {
+    pub fn signature(&self) -> Option<&Arc<Signature>> {
         if let Shape::Function(signature) = &self.shape { Some(signature) } else { None }
     }
 
@@ -218,8 +223,8 @@ impl Type {
 
     /// Whether the types are compatible, apart from their own qualifiers.
     pub fn matches(&self, other: &Self) -> bool {
-        let inner = |a: &Rc<Type>, b: &Rc<Type>| {
-            Rc::ptr_eq(a, b) || ((a.constant, a.volatile) == (b.constant, b.volatile) && a.matches(b))
+        let inner = |a: &Arc<Type>, b: &Arc<Type>| {
+            Arc::ptr_eq(a, b) || ((a.constant, a.volatile) == (b.constant, b.volatile) && a.matches(b))
         };
         match (&self.shape, &other.shape) {
             (Shape::Void, Shape::Void) => true,
@@ -232,7 +237,7 @@ impl Type {
             (Shape::Pointer(a), Shape::Pointer(b)) => inner(a, b),
             (Shape::Array(a, Length::Fixed(m)), Shape::Array(b, Length::Fixed(n))) => m == n && inner(a, b),
             (Shape::Array(a, _), Shape::Array(b, _)) => inner(a, b),
-            (Shape::Function(a), Shape::Function(b)) => Rc::ptr_eq(a, b) || a.matches(b),
+            (Shape::Function(a), Shape::Function(b)) => Arc::ptr_eq(a, b) || a.matches(b),
             (Shape::Record(a), Shape::Record(b)) => a == b,
             (Shape::Opaque(a), Shape::Opaque(b)) => a == b,
             _ => false,
@@ -255,6 +260,8 @@ impl Signature {
 #[derive(Debug)]
 pub struct Types {
     pub model: DataModel,
+    /// Plain `char`.
+    pub char: Integer,
     records: Vec<Record>,
 }
 
@@ -262,15 +269,16 @@ impl Types {
     /// What a `va_list` points to.
     pub const ARGUMENT_LIST: RecordId = RecordId(0);
 
-    pub fn new(model: DataModel) -> Self {
-        let mut types = Self { model, records: Vec::new() };
+    pub fn new(model: DataModel, unsigned_char: bool) -> Self {
+        let char = Integer { int: IntType { bits: 8, signed: !unsigned_char }, ..Integer::CHAR };
+        let mut types = Self { model, char, records: Vec::new() };
         let id = types.declare(Some("__va_list_tag".to_owned()), false);
-        types.record_mut(id).layout = Some(Rc::new(Layout { size: 24, alignment: 8, ..Layout::default() }));
+        types.record_mut(id).layout = Some(Arc::new(Layout { size: 24, alignment: 8, ..Layout::default() }));
         types
     }
 
     pub fn declare(&mut self, tag: Option<String>, union: bool) -> RecordId {
-        self.records.push(Record { tag, union, layout: None, opaque: None });
+        self.records.push(Record { tag, alias: None, union, layout: None, opaque: None });
         RecordId(self.records.len() - 1)
     }
 

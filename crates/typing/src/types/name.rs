@@ -43,16 +43,23 @@ impl Types {
             Shape::Float(FloatType::Other(_)) => "long double".to_owned(),
             Shape::Record(id) => {
                 let record = self.record(*id);
+                if let Some(alias) = &record.alias {
+                    return declare(display_name(alias), declarator);
+                }
                 let tag = display_name(record.tag.as_deref().unwrap_or("{...}"));
                 format!("{} {tag}", if record.union { "union" } else { "struct" })
             }
             Shape::Opaque(description) => (*description).to_owned(),
         };
-        if declarator.is_empty() || declarator.starts_with('[') {
-            base + &declarator
-        } else {
-            format!("{base} {declarator}")
-        }
+        declare(base, declarator)
+    }
+}
+
+fn declare(base: String, declarator: String) -> String {
+    if declarator.is_empty() || declarator.starts_with('[') {
+        base + &declarator
+    } else {
+        format!("{base} {declarator}")
     }
 }
 
@@ -67,5 +74,9 @@ fn integer_name(integer: Integer) -> String {
         Rank::LongLong => "long long",
         Rank::Int128 => "__int128",
     };
-    if integer.int.signed { name.to_owned() } else { format!("unsigned {name}") }
+    if integer.int.signed || integer.variety == Variety::PlainChar {
+        name.to_owned()
+    } else {
+        format!("unsigned {name}")
+    }
 }

@@ -8,8 +8,8 @@ pub const COMPLEX: &str = "a complex number";
 /// How gcc's type differs from the one that stands in for it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Quirk {
-    /// `_Atomic` or `restrict`.
-    Qualifier,
+    Atomic,
+    Restrict,
     /// `_Float32` and its kin.
     Interchange,
     /// The value of a bit-field, which has a type of that width.
@@ -21,7 +21,7 @@ pub enum Quirk {
 impl Quirk {
     pub fn description(self) -> &'static str {
         match self {
-            Self::Qualifier => "`_Atomic` or `restrict`",
+            Self::Atomic | Self::Restrict => "`_Atomic` or `restrict`",
             Self::Interchange => "a `_FloatN` type",
             Self::BitField => "the type of a bit-field",
             Self::Length => "whether the length of an array is constant",
@@ -54,7 +54,7 @@ impl Type {
                 (Shape::Function(signature), _) if matches && signature.parameters.is_none() => {
                     return Some("a function without a prototype");
                 }
-                (Shape::Function(signature), _) if seen.insert(std::rc::Rc::as_ptr(signature)) => {
+                (Shape::Function(signature), _) if seen.insert(std::sync::Arc::as_ptr(signature)) => {
                     pending.extend(signature.parameters.iter().flatten().chain([&signature.returns]));
                 }
                 _ => {}

@@ -1,8 +1,8 @@
 //! Places as C writes them, for reports.
 
+use crate::tree::{Expr, Kind, Unit};
+use crate::types::Shape;
 use haltiff_graph::Operator;
-use haltiff_typing::tree::{Expr, Kind, Unit};
-use haltiff_typing::types::Shape;
 
 /// `None` unless it is made of names, constants, members, subscripts and `*`.
 pub fn spell(unit: &Unit, expression: &Expr) -> Option<String> {
@@ -51,7 +51,7 @@ fn index(unit: &Unit, expression: &Expr) -> Option<String> {
 }
 
 /// `None` for an anonymous member.
-fn member_name<'a>(unit: &'a Unit, member: &Expr) -> Option<&'a str> {
+pub fn member_name<'a>(unit: &'a Unit, member: &Expr) -> Option<&'a str> {
     let Kind::Member { record, offset, bits } = &member.kind else { return None };
     let Shape::Record(id) = record.ty.shape else { return None };
     let found = unit.types.record(id).layout.as_ref()?.members.iter().find(|known| {

@@ -6,13 +6,20 @@ use haltiff_graph::{
     BlockId, DrawOrigin, Exit, Expr, Function, FunctionId, IntType, Program, Scalar, Storage, VariableId,
     operands,
 };
-use haltiff_ir::{Assumption, Draw, Event, Position, Range, Site};
+use haltiff_ir::{Assumption, Draw, Event, Int, Position, Range, Site};
 
 use crate::bytes::Byte;
+use crate::given::Caller;
+use crate::liveness::Liveness;
 use crate::memory::{Block, Memory, Owner};
-use crate::pause::Pause;
+use crate::pause::{Pause, Want};
 use crate::plan::{Machine, Plan};
+use crate::relevance::Influence;
 use crate::value::{BlockKey, Value};
+use haltiff_graph::RootKind;
+use haltiff_graph::forms::FormId;
+use haltiff_ir::Drawer;
+use std::rc::Rc;
 
 /// Limits the stack of one run to about 300 MB.
 const MAX_REGISTERS: usize = 6 << 20;
@@ -34,8 +41,12 @@ pub struct Run<'m> {
     pub stack_blocks: Vec<BlockKey>,
     /// How often startup has written to a read-only block. It stands for their contents in snapshots.
     pub initialisations: u64,
-    /// A register that the current instruction has read too early, and the point of its `Declare`.
-    pub uninitialised: Option<(VariableId, u32)>,
+    /// What the current instruction has found missing.
+    pub wanting: Option<Want>,
+    pub caller: Rc<Caller>,
+    pub mark: Option<Rc<Mark>>,
+    /// Whether values have been made unknown that arithmetic could take out of their types.
+    pub is_widened: bool,
     pub overflowed: bool,
     pub assumptions: BTreeSet<Assumption>,
     pub fuel: u64,
@@ -74,6 +85,35 @@ pub enum Receiver {
     /// Uninitialised storage. The instruction that reads it is tried again.
     Register(VariableId),
     Cell(Value),
+    /// A part of one of the caller's objects.
+    Number {
+        object: usize,
+        offset: i64,
+    },
+    /// With the target of the `Give` that asks for it, if one does.
+    Pointer {
+        object: usize,
+        offset: i64,
+        form: FormId,
+        target: Option<(VariableId, RootKind)>,
+    },
+    /// Whether one of the caller's objects lies in another, and then how many elements into it.
+    Joins {
+        mover: usize,
+        home: usize,
+    },
+    Distance {
+        mover: usize,
+        home: usize,
+    },
+}
+
+/// An earlier state, to compare with.
+pub struct Mark {
+    pub registers: Vec<Value>,
+    pub memory: Memory,
+    pub function: FunctionId,
+    pub base: usize,
 }
 
 impl<'m> Frame<'m> {
@@ -96,7 +136,10 @@ impl<'m> Run<'m> {
             memory: Memory::default(),
             stack_blocks: Vec::new(),
             initialisations: 0,
-            uninitialised: None,
+            wanting: None,
+            caller: Rc::default(),
+            mark: None,
+            is_widened: false,
             overflowed: false,
             assumptions: BTreeSet::new(),
             fuel: 0,
@@ -140,6 +183,22 @@ impl<'m> Run<'m> {
         Ok(())
     }
 
+    /// The instruction that runs next. `None` at the exit of a block.
+    pub fn instruction(&self) -> Option<&'m haltiff_graph::Instruction> {
+        self.frame.block.instructions.get(self.frame.done)
+    }
+
+    /// The registers of the innermost call that the course of the run may still depend on.
+    pub fn deciding_registers(&self) -> impl Iterator<Item = VariableId> {
+        let Frame { id, function, plan, block_index, done, .. } = self.frame;
+        let live = plan.liveness.get_or_init(|| Liveness::new(function)).at(function, block_index, done);
+        let all = live
+            .iter()
+            .map(|local| VariableId::Local(*local))
+            .chain((0..self.program.globals.len() as u32).map(VariableId::Global));
+        all.filter(move |variable| self.machine.relevance.of(id, *variable) == Influence::Course)
+    }
+
     /// The innermost call, as the owner of a block.
     pub fn owner(&self) -> Owner {
         Owner::Call(self.callers.len() as u32)
@@ -153,7 +212,7 @@ impl<'m> Run<'m> {
     }
 
     #[inline(always)]
-    fn slot(&self, variable: VariableId) -> usize {
+    pub fn slot(&self, variable: VariableId) -> usize {
         match variable {
             VariableId::Global(index) => index as usize,
             VariableId::Local(index) => self.frame.base + index as usize,
@@ -175,7 +234,7 @@ impl<'m> Run<'m> {
     #[inline(always)]
     pub fn operand(&mut self, expr: &Expr) -> Result<Value, Pause> {
         let value = self.evaluate(expr);
-        if self.uninitialised.is_some() { Err(Pause::Uninitialised) } else { Ok(value) }
+        if self.wanting.is_some() { Err(Pause::Wanting) } else { Ok(value) }
     }
 
     /// The points of the site of an instruction of the innermost call.
@@ -192,60 +251,117 @@ impl<'m> Run<'m> {
         site: Site,
         source: Option<(&DrawOrigin, &Range)>,
     ) -> Pause {
-        let (range, float_bits) = match scalar {
-            Scalar::Int(int) => {
-                (self.program.integers.range(int).meet(source.map_or(&Range::ALL, |source| source.1)), None)
-            }
-            Scalar::Float(haltiff_graph::FloatType::Single | haltiff_graph::FloatType::Double) => {
-                let bits = scalar.size(self.program.data_model) as u8 * 8;
-                (Range::between(0, IntType { bits, signed: false }.max()), Some(bits))
-            }
-            Scalar::Float(haltiff_graph::FloatType::Other(_)) | Scalar::Pointer => {
-                self.receive(receiver, scalar, Value::Unknown);
-                return Pause::Waiting;
-            }
+        // No reproducer could give uninitialised storage its value.
+        let Some(range) = self.range_of(scalar).filter(|_| source.is_some() || !self.program.is_example)
+        else {
+            self.receive(receiver, scalar, None);
+            return Pause::Waiting;
         };
-        let origin = source.map(|source| source.0);
-        let (label, call) =
-            (origin.map(|origin| origin.label().to_owned()), origin.and_then(DrawOrigin::call));
-        let event = Event::Draw(Draw { site, label, range, float_bits, call });
+        let (origin, range) =
+            (source.map(|source| source.0), range.meet(source.map_or(&Range::ALL, |source| source.1)));
+        let by =
+            if matches!(origin, Some(DrawOrigin::Answer { .. })) { Drawer::Outside } else { Drawer::Program };
+        self.ask(receiver, scalar, site, range, by);
+        if let Some(Waiting { event: Event::Draw(draw), .. }) = &mut self.waiting {
+            (draw.label, draw.call) =
+                (origin.map(|origin| origin.label().to_owned()), origin.and_then(DrawOrigin::call));
+        }
+        Pause::Waiting
+    }
+
+    /// The values of a type that can be drawn. Those of a float are its bit patterns.
+    pub fn range_of(&self, scalar: Scalar) -> Option<Range> {
+        match scalar {
+            Scalar::Int(int) => Some(self.program.integers.range(int)),
+            Scalar::Float(haltiff_graph::FloatType::Other(_)) | Scalar::Pointer => None,
+            Scalar::Float(_) => Some(Range::between(
+                0,
+                IntType { bits: scalar.size(self.program.data_model) as u8 * 8, signed: false }.max(),
+            )),
+        }
+    }
+
+    pub(crate) fn ask(
+        &mut self,
+        receiver: Receiver,
+        scalar: Scalar,
+        site: Site,
+        range: Range,
+        by: Drawer,
+    ) -> Pause {
+        let float_bits =
+            matches!(scalar, Scalar::Float(_)).then(|| scalar.size(self.program.data_model) as u8 * 8);
+        let event = Event::Draw(Draw { site, label: None, range, float_bits, call: None, by });
         self.waiting = Some(Waiting { event, receiver: Some((receiver, scalar)) });
         Pause::Waiting
     }
 
-    pub fn receive(&mut self, receiver: Receiver, scalar: Scalar, value: Value) {
-        match receiver {
-            Receiver::Target(variable) => {
-                self.set(variable, value);
-                self.frame.done += 1;
+    pub(crate) fn receive(&mut self, receiver: Receiver, scalar: Scalar, drawn: Option<&Int>) {
+        let number = drawn.and_then(|value| i128::try_from(value).ok());
+        let value = match (number, scalar) {
+            (None, _) => Value::Unknown,
+            (Some(bits), Scalar::Float(float)) => Value::float_from_bits(bits as u64, float),
+            (Some(value), Scalar::Int(_) | Scalar::Pointer) => Value::Int(value),
+        };
+        let complete = |run: &mut Self, variable, value| {
+            run.set(variable, value);
+            run.frame.done += 1;
+        };
+        let outcome = match (receiver, number) {
+            (Receiver::Target(variable), _) => Ok(complete(self, variable, value)),
+            (Receiver::Register(variable), _) => Ok(self.set(variable, value)),
+            (Receiver::Cell(address), _) => self.store(address, value, scalar),
+            (Receiver::Number { object, offset }, _) => {
+                Ok(self.receive_number((object, offset), scalar, drawn))
             }
-            Receiver::Register(variable) => self.set(variable, value),
-            Receiver::Cell(address) => {
-                if let Err(pause) = self.store(address, value, scalar) {
-                    self.handle(pause);
-                }
+            (Receiver::Pointer { object, offset, form, target }, _) => {
+                self.receive_pointer((object, offset), form, drawn).map(|pointer| {
+                    target.into_iter().for_each(|target| complete(self, target.0, pointer));
+                })
             }
-        }
+            (Receiver::Joins { mover, home }, Some(joins)) => {
+                Ok(self.receive_joining(mover, home, joins != 0))
+            }
+            (Receiver::Distance { mover, home }, Some(elements)) => {
+                self.receive_distance(mover, home, elements as i64)
+            }
+            (Receiver::Joins { .. } | Receiver::Distance { .. }, None) => {
+                Err(Pause::Stuck("an unknown distance"))
+            }
+        };
+        outcome.unwrap_or_else(|pause| self.handle(pause));
     }
 
     /// Holds the run at an event that brings no value.
     fn wait(&mut self, event: Event) -> Pause {
+        let is_idle = event == Event::Ended && self.program.is_example;
+        let event = if is_idle {
+            Event::Stuck("more than an example of what its caller does".to_owned())
+        } else {
+            event
+        };
         self.waiting = Some(Waiting { event, receiver: None });
         Pause::Waiting
     }
 
-    pub fn handle(&mut self, pause: Pause) {
+    pub(crate) fn handle(&mut self, pause: Pause) {
         match pause {
             Pause::Waiting => {}
-            Pause::Uninitialised => {
-                if let Some((variable, point)) = self.uninitialised.take() {
+            Pause::Wanting => match self.wanting.take() {
+                Some(Want::Register(variable, point)) => {
                     // A global is declared by the startup function, whichever call reads it.
                     let is_global = matches!(variable, VariableId::Global(_));
                     let points = if is_global { vec![point] } else { self.site_points(point) };
-                    let site = Site { points, offset: 0 };
-                    self.draw(Receiver::Register(variable), self.register_type(variable), site, None);
+                    self.draw(
+                        Receiver::Register(variable),
+                        self.register_type(variable),
+                        Site { points, offset: 0 },
+                        None,
+                    );
                 }
-            }
+                Some(Want::Place { mover, home, must_join }) => self.ask_place(mover, home, must_join),
+                None => {}
+            },
             Pause::InvalidAccess => {
                 self.assumptions.insert(Assumption::InvalidAccess);
                 self.wait(Event::Ended);
@@ -275,8 +391,8 @@ impl<'m> Run<'m> {
     fn leave(&mut self, exit: &Exit) -> Result<(), Pause> {
         match exit {
             Exit::Jump(target) => self.jump(*target),
-            Exit::Branch { condition, then, otherwise, .. } => match self.holds(condition) {
-                _ if self.uninitialised.is_some() => return Err(Pause::Uninitialised),
+Exit::Branch { condition, then, otherwise, .. } => match self.holds(condition) {
+ _ if self.wanting.is_some() => return Err(Pause::Wanting),
                 Some(holds) => self.jump(if holds { *then } else { *otherwise }),
                 None => return Err(self.wait(Event::Branch)),
             },

@@ -1,0 +1,173 @@
+//! Numbers for the kinds of memory: each member of each record, each width of plain scalar, each variable.
+
+use haltiff_graph::forms::{Form, FormId, Forms, Parts, SHAPELESS};
+use haltiff_typing::types::{RecordId, Shape, Type, Types};
+use rustc_hash::FxHashMap;
+
+use crate::files::ObjectKey;
+
+pub type Kind = u32;
+
+#[derive(PartialEq, Eq, Hash)]
+enum FormKey {
+    /// Records of several files are one if their names, sizes and members' names agree.
+    Named(String),
+    Pointer(FormId),
+    Array(FormId, i64),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum KindKey {
+    /// By offset. All members of a union are one.
+    Member(FormId, i64),
+    Number(i64),
+    Pointer,
+    Variable(ObjectKey),
+}
+
+#[derive(Default)]
+pub struct Kinds {
+    pub forms: Forms,
+    form_ids: FxHashMap<FormKey, FormId>,
+    records: FxHashMap<(usize, RecordId), FormId>,
+    /// For each record, the bytes and the type of all its members, bit-fields included.
+    members: FxHashMap<FormId, Vec<(std::ops::Range<i64>, FormId)>>,
+    unions: rustc_hash::FxHashSet<FormId>,
+    ids: FxHashMap<KindKey, Kind>,
+    pub keys: Vec<KindKey>,
+}
+
+impl Kinds {
+    pub fn form(&mut self, file: usize, types: &Types, ty: &Type) -> FormId {
+        let size = types.size(ty).and_then(|size| i64::try_from(size).ok()).unwrap_or(0);
+        let (key, parts) = match (&ty.shape, ty.scalar()) {
+            (Shape::Record(id), _) => return self.record(file, types, *id, size),
+            (Shape::Pointer(pointee), _) => {
+                let pointee = self.form(file, types, pointee);
+                (FormKey::Pointer(pointee), Parts::Pointer(pointee))
+            }
+            (Shape::Array(element, _), _) => {
+                let element = self.form(file, types, element);
+                (FormKey::Array(element, size), Parts::Elements(element))
+            }
+            (_, Some(scalar)) => {
+                (FormKey::Named(format!("{} {scalar:?}", types.name(ty))), Parts::Number(scalar))
+            }
+            (Shape::Function(_), _) => (FormKey::Named(types.name(ty)), Parts::None),
+            (_, None) => return SHAPELESS,
+        };
+        *self.form_ids.entry(key).or_insert_with(|| {
+            self.forms.0.push(Form { name: types.name(ty), size, parts });
+            self.forms.0.len() - 1
+        })
+    }
+
+    fn record(&mut self, file: usize, types: &Types, id: RecordId, size: i64) -> FormId {
+        if let Some(known) = self.records.get(&(file, id)) {
+            return *known;
+        }
+        let (record, name) = (types.record(id), types.name(&Shape::Record(id).into()));
+        let members = record.layout.as_ref().map_or(&[][..], |layout| &layout.members);
+        let listed = Vec::from_iter(members.iter().map(|member| (&member.name, member.offset)));
+        let next = self.forms.0.len();
+        let form = *self.form_ids.entry(FormKey::Named(format!("{name} {size} {listed:?}"))).or_insert(next);
+        self.records.insert((file, id), form);
+        if form == next {
+            self.forms.0.push(Form { name, size, parts: Parts::None });
+            let (mut named, mut all) = (Vec::new(), Vec::new());
+            for member in members {
+                let (inner, start) = (self.form(file, types, &member.ty), member.offset as i64);
+                let size = types
+                    .size(&member.ty)
+                    .filter(|size| *size > 0)
+                    .map_or(i64::MAX - start, |size| size as i64);
+                all.push((start..start + size, inner));
+                named.extend(
+                    member.bits.is_none().then(|| (member.name.clone().unwrap_or_default(), start, inner)),
+                );
+            }
+            self.forms.0[form].parts = if members.is_empty() { Parts::None } else { Parts::Members(named) };
+            self.members.insert(form, all);
+            self.unions.extend(record.union.then_some(form));
+        }
+        form
+    }
+
+    pub fn kind(&mut self, key: KindKey) -> Kind {
+        *self.ids.entry(key).or_insert_with(|| {
+            self.keys.push(key);
+            self.keys.len() as Kind - 1
+        })
+    }
+
+    pub fn is_record(&self, form: FormId) -> bool {
+        self.members.contains_key(&form)
+    }
+
+    pub fn is_union(&self, form: FormId) -> bool {
+        self.unions.contains(&form)
+    }
+
+    pub fn member(&mut self, record: FormId, offset: i64) -> Kind {
+        self.kind(KindKey::Member(record, if self.is_union(record) { 0 } else { offset }))
+    }
+
+    /// The kinds of an object of this type that lie in these bytes, and in their counterparts in an array.
+    pub fn within(&mut self, form: FormId, bytes: std::ops::Range<i64>, found: &mut Vec<Kind>) {
+        match self.forms.0[form].parts {
+            Parts::Number(_) => found.push(self.kind(KindKey::Number(self.forms.0[form].size))),
+            Parts::Pointer(_) => found.push(self.kind(KindKey::Pointer)),
+            Parts::Elements(element) => self.within(element, 0..i64::MAX, found),
+            Parts::Members(_) | Parts::None => {
+                for (own, inner) in self.members.get(&form).cloned().unwrap_or_default() {
+                    if own.start < bytes.end && bytes.start < own.end {
+                        found.push(self.member(form, own.start));
+                        if self.is_record(self.innermost(inner)) {
+                            self.within(inner, bytes.start - own.start..bytes.end - own.start, found);
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    /// Without its array dimensions.
+    pub fn innermost(&self, form: FormId) -> FormId {
+        if let Parts::Elements(element) = self.forms.0[form].parts { self.innermost(element) } else { form }
+    }
+
+    /// The member that holds the scalar at this offset.
+    pub fn leaf(&mut self, form: FormId, offset: i64) -> Option<Kind> {
+        let (form, size) = (self.innermost(form), self.forms.0[self.innermost(form)].size.max(1));
+        let (own, inner) =
+            self.members.get(&form)?.iter().find(|member| member.0.contains(&(offset % size)))?.clone();
+        self.leaf(inner, offset % size - own.start).or_else(|| Some(self.member(form, own.start)))
+    }
+
+    /// The types that can be reached from an object of this type, and that type.
+    pub fn reach(&self, form: FormId, seen: &mut rustc_hash::FxHashSet<FormId>) {
+        let mut pending = vec![(form, true)];
+        while let Some((form, is_object)) = pending.pop() {
+            if !is_object || seen.insert(form) {
+                match &self.forms.0[form].parts {
+                    Parts::Pointer(pointee) => pending.push((*pointee, true)),
+                    Parts::Elements(element) => pending.push((*element, false)),
+                    Parts::Members(members) => pending.extend(members.iter().map(|member| (member.2, false))),
+                    Parts::None | Parts::Number(_) => {}
+                }
+            }
+        }
+    }
+
+    /// The names of the pointers that are this kind.
+    pub fn pointer_names(&self, kind: Kind) -> Vec<String> {
+        let KindKey::Member(record, offset) = self.keys[kind as usize] else { return Vec::new() };
+        let Parts::Members(members) = &self.forms.0[record].parts else { return Vec::new() };
+        let is_pointer = |form: FormId| matches!(self.forms.0[self.innermost(form)].parts, Parts::Pointer(_));
+        members
+            .iter()
+            .filter(|member| member.1 == offset && is_pointer(member.2))
+            .map(|member| member.0.clone())
+            .collect()
+    }
+}
