@@ -12,8 +12,6 @@ use haltiff_typing::{Observation, entry, type_unit};
 use crate::files::{File, Purpose};
 use crate::project::Project;
 
-
-
 /// Reads the C file at `path`. The deepest nesting that is accepted needs a stack of 512 MB.
 pub fn read(path: &Path, options: &Options) -> Result<(Source, Program), Error> {
     let mut file = read_file(path, options)?;
@@ -27,7 +25,7 @@ pub fn read(path: &Path, options: &Options) -> Result<(Source, Program), Error> 
         },
     };
     let undefined = project.needs(0).1;
-Ok((project.into_files().remove(0).source, Program { undefined, ..program }))
+    Ok((project.into_files().remove(0).source, Program { undefined, ..program }))
 }
 
 /// Reads and types one file of a project.

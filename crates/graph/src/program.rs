@@ -31,7 +31,9 @@ pub struct Program {
     /// What concrete runs use in the library context, where this program has many more runs than the real one.
     pub example: Option<Box<Program>>,
     /// Whether it has only some of the real runs, so that their ending proves nothing.
-    pub is_example: bool, pub undefined: Vec<Undefined>, }
+    pub is_example: bool,
+    pub undefined: Vec<Undefined>,
+}
 
 /// A name that the files use and do not define, and that is not the system's.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,8 +50,8 @@ pub struct Root {
     pub name: String,
     pub form: FormId,
     pub kind: RootKind,
-/// Whether the linker knows it by that name.
-pub is_linked: bool,
+    /// Whether the linker knows it by that name.
+    pub is_linked: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

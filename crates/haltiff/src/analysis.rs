@@ -23,8 +23,8 @@ pub struct Analysis {
     pub diverging_input: Option<Vec<String>>,
     /// What the answer leans on that C does not promise, in words.
     pub assumptions: Vec<String>,
-/// With [`Verdict::False`], what the endless run needs.
-pub cause: Option<Cause>,
+    /// With [`Verdict::False`], what the endless run needs.
+    pub cause: Option<Cause>,
 }
 
 /// What an endless run needs, which tells how much to care about it.
@@ -104,7 +104,8 @@ impl Analysis {
                 haltiff_cert::Verdict::False => Verdict::False,
                 haltiff_cert::Verdict::Unknown => Verdict::Unknown,
             },
-            reason: outcome.reason(), cause: outcome.cause().map(Cause::from),
+            reason: outcome.reason(),
+            cause: outcome.cause().map(Cause::from),
             inputs: outcome.inputs().iter().map(input).collect(),
             exact: precondition.exact,
             terminates: predicate(precondition.terminates),

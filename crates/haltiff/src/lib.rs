@@ -30,7 +30,7 @@ use std::path::Path;
 
 pub use analysis::{Analysis, Cause, Input, Predicate, Verdict};
 pub use error::Error;
-pub use options::{Context,DataModel, Integers, Learner, Options};
+pub use options::{Context, DataModel, Integers, Learner, Options};
 
 /// Finds out for which inputs the C program at `path` ends.
 ///

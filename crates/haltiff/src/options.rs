@@ -10,8 +10,8 @@ pub struct Options {
     /// The function where runs start. Its parameters are inputs.
     pub entry: String,
     /// Who calls the entry.
-pub context: Context,
-/// The widths of the types.
+    pub context: Context,
+    /// The widths of the types.
     pub data_model: DataModel,
     /// What arithmetic means.
     pub integers: Integers,
@@ -81,7 +81,8 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             entry: "main".to_owned(),
-            context: Context::default(), data_model: DataModel::default(),
+            context: Context::default(),
+            data_model: DataModel::default(),
             integers: Integers::default(),
             include_folders: Vec::new(),
             definitions: Vec::new(),
@@ -108,8 +109,11 @@ impl Options {
             entry: self.entry.clone(),
             include_folders: self.include_folders.clone(),
             definitions: self.definitions.clone(),
-            context: match self.context { Context::Program => haltiff_graph::Context::Program, Context::Library => haltiff_graph::Context::Library },
-..haltiff_c::Options::default()
+            context: match self.context {
+                Context::Program => haltiff_graph::Context::Program,
+                Context::Library => haltiff_graph::Context::Library,
+            },
+            ..haltiff_c::Options::default()
         }
     }
 }

@@ -76,15 +76,15 @@ impl<'a> Hunt<'a> {
     }
 
     /// As the learners' schedule calls it.
-pub fn into_guide(self) -> impl Fn(u64, &Stop) -> (Option<Run>, bool) {
-    let hunt = RefCell::new(self);
-    move |work, stop| {
-        let found = hunt.borrow_mut().resume(work, stop);
-        (found, !hunt.borrow().is_exhausted())
+    pub fn into_guide(self) -> impl Fn(u64, &Stop) -> (Option<Run>, bool) {
+        let hunt = RefCell::new(self);
+        move |work, stop| {
+            let found = hunt.borrow_mut().resume(work, stop);
+            (found, !hunt.borrow().is_exhausted())
+        }
     }
-}
 
-fn is_exhausted(&self) -> bool {
+    fn is_exhausted(&self) -> bool {
         self.next.is_none() && self.queue.is_empty()
     }
 

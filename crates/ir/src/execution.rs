@@ -10,6 +10,11 @@ pub trait Executable: Sync {
 
     /// Constants that the program compares values with: good guesses for a draw.
     fn constants(&self) -> Vec<Int>;
+
+    /// Whether the runs are only some of the program's, because they make up their caller's memory as they go.
+    fn has_only_examples(&self) -> bool {
+        false
+    }
 }
 
 /// One run. A value that is not modelled is *unknown*, and stands for every value that it might have.

@@ -14,8 +14,8 @@ mod term;
 
 pub use dashu_int::IBig as Int;
 pub use evaluate::{Draws, Evaluator, State};
-pub use range::{Range, floor_div, gcd, inverse, magnitude, modulo};
 pub use execution::{Draw, Drawer, Event, Executable, Execution, View};
+pub use range::{Range, floor_div, gcd, inverse, magnitude, modulo};
 pub use rewrite::{Rewriter, subterms, variables};
 pub use source::{Aspect, Assumption, LoopId, Meaning, Position, Site};
 pub use system::{

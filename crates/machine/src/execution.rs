@@ -1,7 +1,7 @@
 //! A run as the checker and the learners see it.
 
-use haltiff_graph::loops::Loops;
 use haltiff_graph::Exit;
+use haltiff_graph::loops::Loops;
 use haltiff_ir::caller::Given;
 use haltiff_ir::{Assumption, Event, Execution, Int, LoopId, View};
 

@@ -35,6 +35,10 @@ impl Executable for Machine<'_> {
         Box::new(Run::new(self))
     }
 
+    fn has_only_examples(&self) -> bool {
+        self.program.is_example
+    }
+
     fn constants(&self) -> Vec<Int> {
         let mut found = BTreeSet::new();
         operands::each_in_program(self.program, &mut |expr| {

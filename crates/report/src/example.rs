@@ -2,7 +2,7 @@
 
 use crate::caller::Memory;
 use haltiff_ir::caller::Probe;
-use haltiff_ir::{Drawer, Draw, Int, Position, Site, System};
+use haltiff_ir::{Draw, Drawer, Int, Position, Site, System};
 use haltiff_machine::Machine;
 
 use crate::Outcome;
@@ -30,9 +30,10 @@ pub(crate) fn example(outcome: &Outcome, head: Option<Position>) -> Option<Examp
         None => Course::of_partition(proof, &Machine::new(program), head),
     };
     let is_input = |site: &Site| system.inputs.iter().any(|input| input.site == *site);
-let is_listed = |draw: &Draw| draw.by == Drawer::Program || (draw.by == Drawer::Outside && draw.label.is_some());
-stem.retain(|(draw, _)| !is_input(&draw.site) && is_listed(draw));
-cycle.retain(|(draw, _)| is_listed(draw));
+    let is_listed =
+        |draw: &Draw| draw.by == Drawer::Program || (draw.by == Drawer::Outside && draw.label.is_some());
+    stem.retain(|(draw, _)| !is_input(&draw.site) && is_listed(draw));
+    cycle.retain(|(draw, _)| is_listed(draw));
     shorten(&mut stem, &mut cycle);
 
     let shown = || [&stem, &cycle].into_iter().flat_map(|draws| draws.iter().take(MOST_SHOWN));
@@ -49,13 +50,19 @@ cycle.retain(|(draw, _)| is_listed(draw));
         written.chain((draws.len() > MOST_SHOWN).then(|| "…".to_owned())).collect()
     };
     let inputs = of_inputs(&system.inputs).into_iter().zip(proof.certificate().diverging_input.as_ref()?);
-    let mut parts: Vec<String> = inputs.zip(&system.inputs).map(|((name, value), input)| match input.probe {
-    Some(Probe::IsSet(_)) => format!("{name} {} NULL", if value.is_zero() { "=" } else { "!=" }),
-    _ => format!("{name} = {value}"),
-}).collect();
-let mut data = proof.lasso().map(|lasso| Memory::new(program, &lasso.given).describe(is_input)).unwrap_or_default();
-if data.len() > 2 * MOST_SHOWN { data.splice(2 * MOST_SHOWN.., ["…".to_owned()]); }
-parts.extend(data);
+    let mut parts: Vec<String> = inputs
+        .zip(&system.inputs)
+        .map(|((name, value), input)| match input.probe {
+            Some(Probe::IsSet(_)) => format!("{name} {} NULL", if value.is_zero() { "=" } else { "!=" }),
+            _ => format!("{name} = {value}"),
+        })
+        .collect();
+    let mut data =
+        proof.lasso().map(|lasso| Memory::new(program, &lasso.given).describe(is_input)).unwrap_or_default();
+    if data.len() > 2 * MOST_SHOWN {
+        data.splice(2 * MOST_SHOWN.., ["…".to_owned()]);
+    }
+    parts.extend(data);
     parts.extend(listed(&stem));
     if !cycle.is_empty() {
         let then = if parts.is_empty() { "" } else { "then " };

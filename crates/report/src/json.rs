@@ -19,7 +19,7 @@ pub fn json(outcome: &Outcome) -> Value {
         "format": FORMAT,
         "verdict": verdict(outcome.verdict()),
         "reason": outcome.reason(),
-"cause": outcome.cause().map(crate::Cause::word),
+    "cause": outcome.cause().map(crate::Cause::word),
         "inputs": outcome.inputs().iter().map(input).collect::<Vec<_>>(),
         "deterministic": outcome.is_deterministic(),
         "precondition": outcome.precondition(),

@@ -23,10 +23,10 @@ mod text;
 pub mod witness;
 
 pub use cause::Cause;
-pub use reproducer::reproducer;
 pub use json::json;
 pub use outcome::{Outcome, Statistics};
 pub use page::{dot, html};
 pub use precondition::{Precondition, Predicate};
+pub use reproducer::reproducer;
 pub use script::smtlib;
 pub use text::text;

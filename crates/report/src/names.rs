@@ -82,7 +82,9 @@ impl<'a> Names<'a> {
             && self.meaning(variable).aspect == Aspect::Value
             && self.is_local(location, variable);
         let is_stored = self.meaning(variable).aspect == Aspect::Stored && self.is_local(location, variable);
-visible.map(|known| known.1.as_str()).or((is_own || is_stored).then_some(self.meaning(variable).subject.as_str()))
+        visible
+            .map(|known| known.1.as_str())
+            .or((is_own || is_stored).then_some(self.meaning(variable).subject.as_str()))
     }
 
     /// Whether the variable belongs to the location's function, or to none.

@@ -24,8 +24,9 @@ pub struct Outcome {
     /// Why the run ended, if it had more to do.
     pub ending: Option<String>,
     pub statistics: Statistics,
-/// The other files of its project that the program needs.
-pub companions: Vec<PathBuf>, }
+    /// The other files of its project that the program needs.
+    pub companions: Vec<PathBuf>,
+}
 
 #[derive(Debug, Clone, Default)]
 pub struct Statistics {
@@ -46,7 +47,8 @@ impl Outcome {
             loop_proofs: Vec::new(),
             detail,
             ending: None,
-            statistics, companions: Vec::new(),
+            statistics,
+            companions: Vec::new(),
         }
     }
 

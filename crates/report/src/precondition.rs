@@ -3,7 +3,7 @@
 use haltiff_cert::Verdict;
 use haltiff_graph::{DataModel, IntType};
 use haltiff_ir::caller::Probe;
-use haltiff_ir::{Rewriter, Input, Int, Range, Role, Term, variables};
+use haltiff_ir::{Input, Int, Range, Rewriter, Role, Term, variables};
 use haltiff_smt::smtlib_term;
 use serde::Serialize;
 
@@ -95,8 +95,10 @@ impl Inputs<'_> {
     }
 
     fn predicate(&self, claim: Term) -> Option<Predicate> {
-        let name = |input: &Input| if input.probe.is_some() { format!("|{}|", input.name) } else { symbol(&input.name) };
-let smtlib = smtlib_term(claim, &|variable| name(self.input(variable)))?;
+        let name = |input: &Input| {
+            if input.probe.is_some() { format!("|{}|", input.name) } else { symbol(&input.name) }
+        };
+        let smtlib = smtlib_term(claim, &|variable| name(self.input(variable)))?;
         let operand = |variable| {
             let input = self.input(variable);
             Operand { name: names::operand(&input.name), declared: c_range(input, self.1) }
@@ -105,14 +107,15 @@ let smtlib = smtlib_term(claim, &|variable| name(self.input(variable)))?;
     }
 
     /// In C, whether a pointer is null can be said only by comparing it with 0.
-fn with_pointers(&self, claim: Term) -> Term {
-    let pointers = self.0.iter().filter(|input| matches!(input.probe, Some(Probe::IsSet(_))));
-    let is_set = |input: &Input| !Term::var(Role::State, index(input.term), Range::between(-2, 2)).is_zero();
-    let mut rewriter = Rewriter::new(pointers.map(|input| (input.term, is_set(input).indicator())));
-    rewriter.apply(claim)
-}
+    fn with_pointers(&self, claim: Term) -> Term {
+        let pointers = self.0.iter().filter(|input| matches!(input.probe, Some(Probe::IsSet(_))));
+        let is_set =
+            |input: &Input| !Term::var(Role::State, index(input.term), Range::between(-2, 2)).is_zero();
+        let mut rewriter = Rewriter::new(pointers.map(|input| (input.term, is_set(input).indicator())));
+        rewriter.apply(claim)
+    }
 
-/// SMT-LIB cannot say `&` of unbounded integers, so such a claim is cut down to bounded inputs.
+    /// SMT-LIB cannot say `&` of unbounded integers, so such a claim is cut down to bounded inputs.
     fn within_c_types(&self, claim: Term) -> Term {
         let (mut bounds, mut bounded) = (Vec::new(), Vec::new());
         for variable in variables([claim]) {

@@ -2,11 +2,11 @@
 
 use haltiff_cert::Verdict;
 
-use haltiff_graph::{Action, Context};
-use haltiff_ir::Assumption;
 use crate::Outcome;
 use crate::example::example;
 use crate::loops::{Kind, Loop, Reason, Status, Survey};
+use haltiff_graph::{Action, Context};
+use haltiff_ir::Assumption;
 
 /// The JSON and the page have the rest.
 const MOST_REASONS: usize = 3;
@@ -41,16 +41,29 @@ pub(crate) fn findings(outcome: &Outcome) -> Findings {
         Verdict::Unknown => [conditions(outcome), open(outcome)].concat(),
     };
     lines.extend(outcome.assumptions().iter().map(|assumption| ("assuming", assumption.to_string())));
-if wants_library(outcome) { lines.push(("hint", "--context library takes the caller's memory and the globals for inputs".to_owned())); }
+    if wants_library(outcome) {
+        lines.push((
+            "hint",
+            "--context library takes the caller's memory and the globals for inputs".to_owned(),
+        ));
+    }
     lines
 }
 
 /// Whether the answer for a function is unknown for want of a promise, or leans on the first values of globals.
 fn wants_library(outcome: &Outcome) -> bool {
     let Some((_, program)) = outcome.read.as_deref() else { return false };
-    let has_pointers = || program.function(program.startup).blocks.iter().flat_map(|block| &block.instructions).any(|step| matches!(step.action, Action::Give { .. }));
+    let has_pointers = || {
+        program
+            .function(program.startup)
+            .blocks
+            .iter()
+            .flat_map(|block| &block.instructions)
+            .any(|step| matches!(step.action, Action::Give { .. }))
+    };
     let is_wanting = outcome.verdict() == Verdict::Unknown && has_pointers();
-    program.context == Context::Program && (is_wanting || outcome.assumptions().contains(&Assumption::InitialGlobals))
+    program.context == Context::Program
+        && (is_wanting || outcome.assumptions().contains(&Assumption::InitialGlobals))
 }
 
 fn ending(outcome: &Outcome) -> Findings {
@@ -88,7 +101,12 @@ fn hanging(outcome: &Outcome) -> Option<Findings> {
         Some(found) => (label, placed(&example.values, outcome, &found)),
         None => (label, example.values),
     });
-lines.extend(outcome.cause().filter(|_| outcome.options.context == Context::Library).map(|cause| ("cause", format!("{}: {}", cause.word(), cause.explanation()))));
+    lines.extend(
+        outcome
+            .cause()
+            .filter(|_| outcome.options.context == Context::Library)
+            .map(|cause| ("cause", format!("{}: {}", cause.word(), cause.explanation()))),
+    );
     Some(lines)
 }
 

@@ -94,7 +94,9 @@ impl Builder<'_> {
     fn root(&self, id: ObjectId, name: String, kind: RootKind) -> Root {
         Root {
             name,
-            form: self.request.sharing.object_forms.get(&(self.file, id)).copied().unwrap_or(SHAPELESS), kind, is_linked: self.unit.object(id).exported,
+            form: self.request.sharing.object_forms.get(&(self.file, id)).copied().unwrap_or(SHAPELESS),
+            kind,
+            is_linked: self.unit.object(id).exported,
         }
     }
 }

@@ -77,7 +77,8 @@ pub fn program(request: &Request) -> Result<Program, (usize, Fault)> {
             context: if purpose == Purpose::Program { Context::Program } else { Context::Library },
             forms: request.sharing.forms.clone(),
             accesses,
-            example: None, undefined: Vec::new(),
+            example: None,
+            undefined: Vec::new(),
             is_example: purpose == Purpose::Example,
         };
         let needs_world = match purpose {

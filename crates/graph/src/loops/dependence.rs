@@ -4,31 +4,44 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::SourceLoop;
 use crate::calls::call_graph;
-use crate::{Block, Exit, walks};
 use crate::operands::{self, each_part, successors};
 use crate::{Action, Callee, Expr, Instruction, Program, VariableId};
+use crate::{Block, Exit, walks};
 
 impl SourceLoop {
-/// Whether a path leaves it, or may end the run on purpose, in its own code or in a function that it calls.
-/// For a recursion: whether a path returns without a call that leads back.
-pub fn has_way_out(&self, program: &Program) -> bool {
-    let (function, calls) = (program.function(self.function), call_graph(program));
-    let ends_run = |block: &Block| matches!(block.exit, Exit::Stop(None));
-    let stops = |id: &usize| program.functions[*id].position.line > 0 && program.functions[*id].blocks.iter().any(ends_run);
-    let callers = walks::predecessors(calls.len(), |caller| calls[caller].clone());
-    let may_stop = walks::reached(&callers, (0..calls.len()).filter(stops));
-    let leads_back = walks::reached(&callers, [self.function.0 as usize]);
-    let calls_any = |block: &Block, callees: &[bool]| block.instructions.iter().any(|step| matches!(step.action, Action::Call { callee: Callee::Direct(id), .. } if callees[id.0 as usize]));
-    if self.is_recursion {
-        let onward = |block: &Block| if calls_any(block, &leads_back) { Vec::new() } else { successors(&block.exit).collect() };
-        let reached = walks::reached(&Vec::from_iter(function.blocks.iter().map(onward)), [0]);
-        let returns = |block: &Block| (matches!(block.exit, Exit::Return(_)) || ends_run(block)) && !calls_any(block, &leads_back);
-        return function.blocks.iter().zip(reached).any(|(block, reached)| reached && returns(block));
+    /// Whether a path leaves it, or may end the run on purpose, in its own code or in a function that it calls.
+    /// For a recursion: whether a path returns without a call that leads back.
+    pub fn has_way_out(&self, program: &Program) -> bool {
+        let (function, calls) = (program.function(self.function), call_graph(program));
+        let ends_run = |block: &Block| matches!(block.exit, Exit::Stop(None));
+        let stops = |id: &usize| {
+            program.functions[*id].position.line > 0 && program.functions[*id].blocks.iter().any(ends_run)
+        };
+        let callers = walks::predecessors(calls.len(), |caller| calls[caller].clone());
+        let may_stop = walks::reached(&callers, (0..calls.len()).filter(stops));
+        let leads_back = walks::reached(&callers, [self.function.0 as usize]);
+        let calls_any = |block: &Block, callees: &[bool]| {
+            block.instructions.iter().any(|step| matches!(step.action, Action::Call { callee: Callee::Direct(id), .. } if callees[id.0 as usize]))
+        };
+        if self.is_recursion {
+            let onward = |block: &Block| {
+                if calls_any(block, &leads_back) { Vec::new() } else { successors(&block.exit).collect() }
+            };
+            let reached = walks::reached(&Vec::from_iter(function.blocks.iter().map(onward)), [0]);
+            let returns = |block: &Block| {
+                (matches!(block.exit, Exit::Return(_)) || ends_run(block)) && !calls_any(block, &leads_back)
+            };
+            return function.blocks.iter().zip(reached).any(|(block, reached)| reached && returns(block));
+        }
+        let is_trap = |next: usize| matches!(function.blocks[next].exit, Exit::Stop(Some(_)));
+        let leaves = |block: &Block| {
+            successors(&block.exit).any(|next| self.blocks.binary_search(&next).is_err() && !is_trap(next))
+        };
+        self.blocks
+            .iter()
+            .map(|block| &function.blocks[*block])
+            .any(|block| leaves(block) || calls_any(block, &may_stop))
     }
-    let is_trap = |next: usize| matches!(function.blocks[next].exit, Exit::Stop(Some(_)));
-    let leaves = |block: &Block| successors(&block.exit).any(|next| self.blocks.binary_search(&next).is_err() && !is_trap(next));
-    self.blocks.iter().map(|block| &function.blocks[*block]).any(|block| leaves(block) || calls_any(block, &may_stop))
-}
     /// What its exit tests read, and then what the loop computes that from. `*p` is any memory behind `p`.
     pub fn depends_on(&self, program: &Program) -> Vec<String> {
         let function = program.function(self.function);

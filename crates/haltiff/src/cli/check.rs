@@ -62,7 +62,8 @@ pub fn run(arguments: &Arguments) -> Result<u8, BadInput> {
                     let coarse = &haltiff_lower::lower(program, Detail::Coarse);
                     let problem = Problem {
                         system: coarse,
-                        finer: &|| haltiff_lower::lower_finer(program), guide: &haltiff_hunt::Hunt::new(executable).into_guide(),
+                        finer: &|| haltiff_lower::lower_finer(program),
+                        guide: &haltiff_hunt::Hunt::new(executable).into_guide(),
                         executable,
                     };
                     let (proof, fine) = migrate(&problem, system, &document, &solver.stop)?;
@@ -219,7 +220,7 @@ fn agreed_options(
         None => Ok((options, detail)),
         Some((recorded, given)) => {
             let made = if recorded.is_empty() { "without it".to_owned() } else { format!("with {recorded}") };
-let given = if given.is_empty() { "--context program" } else { &given };
+            let given = if given.is_empty() { "--context program" } else { &given };
             Err(BadInput::in_file(
                 path,
                 format!("{given} conflicts with the certificate, which was made {made}"),

@@ -52,8 +52,10 @@ pub fn run(arguments: &Arguments) -> Result<u8, BadInput> {
     outputs.refuse_termination_options()?;
     let outputs = outputs.prepare(&[model])?;
     let reading = reading.options(Options::default())?;
-    if reading.context == haltiff_graph::Context::Library { return Err(BadInput::new("temporal formulas are about whole programs, not --context library")); }
-let task = TemporalTask { path: model.clone(), reading, specification, refine: *refine };
+    if reading.context == haltiff_graph::Context::Library {
+        return Err(BadInput::new("temporal formulas are about whole programs, not --context library"));
+    }
+    let task = TemporalTask { path: model.clone(), reading, specification, refine: *refine };
     let mut progress = Progress::new(running.verbose);
     let answers = task.run(&limits, &mut |activity| progress.show(activity));
     drop(progress);

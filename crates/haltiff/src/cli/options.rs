@@ -8,7 +8,7 @@ use std::time::Duration;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use haltiff::internal::Limits;
 use haltiff_c::Options;
-use haltiff_graph::{Context,DataModel, Integers};
+use haltiff_graph::{Context, DataModel, Integers};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::BadInput;
@@ -27,9 +27,9 @@ pub struct Reading {
     pub entry: Option<String>,
 
     /// Who calls the entry: nobody, or any well-behaved caller, whose memory is an input [default: program]
-#[arg(long, value_name = "KIND", value_parser = one_of(&CONTEXTS))]
-pub context: Option<Context>,
-/// The widths of the types [default: LP64]
+    #[arg(long, value_name = "KIND", value_parser = one_of(&CONTEXTS))]
+    pub context: Option<Context>,
+    /// The widths of the types [default: LP64]
     #[arg(long, value_name = "MODEL", ignore_case = true, value_parser = one_of(&DATA_MODELS))]
     pub data_model: Option<DataModel>,
 
@@ -108,7 +108,8 @@ impl Reading {
             entry: self.given_entry()?.unwrap_or(defaults.entry),
             include_folders: given_or(&self.include_folders, defaults.include_folders),
             definitions: given_or(&self.definitions, defaults.definitions),
-            context: self.context.unwrap_or(defaults.context), ..defaults
+            context: self.context.unwrap_or(defaults.context),
+            ..defaults
         })
     }
 

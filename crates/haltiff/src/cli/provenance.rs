@@ -23,7 +23,8 @@ pub fn of(outcome: &Outcome) -> Provenance {
         include_folders: options.include_folders.iter().map(|folder| folder.display().to_string()).collect(),
         definitions: options.definitions.clone(),
         detail: name_of(&DETAILS, outcome.detail),
-        lowering: LOWERING, context: (options.context != Context::Program).then(|| name_of(&CONTEXTS, options.context)),
+        lowering: LOWERING,
+        context: (options.context != Context::Program).then(|| name_of(&CONTEXTS, options.context)),
     }
 }
 
@@ -41,7 +42,8 @@ pub fn options(provenance: &Provenance) -> Result<(Options, Detail), String> {
         entry: provenance.entry.clone(),
         include_folders: provenance.include_folders.iter().map(Into::into).collect(),
         definitions: provenance.definitions.clone(),
-        context: provenance.context.as_ref().map_or(Ok(Context::Program), |name| known(&CONTEXTS, name))?, ..Options::default()
+        context: provenance.context.as_ref().map_or(Ok(Context::Program), |name| known(&CONTEXTS, name))?,
+        ..Options::default()
     };
     Ok((options, known(&DETAILS, &provenance.detail)?))
 }
@@ -56,7 +58,7 @@ pub fn flags(options: &Options) -> [String; 6] {
         format!("--data-model {}", name_of(&DATA_MODELS, options.data_model)),
         format!("--integers {}", name_of(&INTEGERS, options.integers)),
         if options.context == Context::Library { "--context library".to_owned() } else { String::new() },
-repeated("-D", options.definitions.clone()),
+        repeated("-D", options.definitions.clone()),
         repeated("-I", options.include_folders.iter().map(|folder| folder.display().to_string()).collect()),
     ]
 }

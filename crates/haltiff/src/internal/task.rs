@@ -44,7 +44,8 @@ impl Task {
 fn decide(program: &Program, learner: Learner, refine: Duration, job: &Job<Outcome>) {
     let (system, machine) = (lower(program, Detail::Coarse), Machine::new(program));
     let guide = haltiff_hunt::Hunt::new(&machine).into_guide();
-let problem = Problem { system: &system, finer: &|| lower_finer(program), executable: &machine, guide: &guide };
+    let problem =
+        Problem { system: &system, finer: &|| lower_finer(program), executable: &machine, guide: &guide };
     let settings = Settings { learner, refine, stop: job.stop().clone() };
     let ending = learn(&problem, &settings, &mut |progress| match progress {
         Progress::Note(note) => job.note(note),

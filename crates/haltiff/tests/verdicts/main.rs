@@ -1,6 +1,8 @@
 //! The answers that haltiff gives.
 
 mod condition;
+mod library;
+mod random_functions;
 mod random_loops;
 mod small_types;
 mod soundness;

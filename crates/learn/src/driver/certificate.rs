@@ -95,9 +95,7 @@ fn values_of(system: &System, lasso: &Lasso) -> Vec<Int> {
     system
         .inputs
         .iter()
-        .map(|input| {
-            lasso.value_of(input).unwrap_or_else(|| input.term.range().clamp(Int::ZERO))
-        })
+        .map(|input| lasso.value_of(input).unwrap_or_else(|| input.term.range().clamp(Int::ZERO)))
         .collect()
 }
 

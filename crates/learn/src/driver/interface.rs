@@ -13,7 +13,7 @@ pub struct Problem<'a> {
     /// Makes a system that tracks more of memory, if there is one.
     pub finer: &'a dyn Fn() -> Option<System>,
     pub executable: &'a dyn Executable,
-pub guide: Guide<'a>,
+    pub guide: Guide<'a>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]

@@ -44,13 +44,15 @@ pub type Turn = (Method, View, u64);
 
 const AUTO: &[Turn] = &[
     (LASSOS, View::Coarse, 1),
-    (RANKS, View::Coarse, 400), (GUIDED_RUNS, View::Coarse, 20),
+    (RANKS, View::Coarse, 400),
+    (GUIDED_RUNS, View::Coarse, 20),
     (BACKWARD, View::Coarse, 300),
     (GUARDS, View::Coarse, 200),
     (SHORT_RUNS, View::Coarse, 10),
     (RANKS, View::Fine, 100),
     (GUARDS, View::Fine, 100),
-    (GUIDED_RUNS, View::Coarse, 150), (INVARIANTS, View::Coarse, 300),
+    (GUIDED_RUNS, View::Coarse, 150),
+    (INVARIANTS, View::Coarse, 300),
     (INVARIANTS, View::Summarised, 300),
     (TRACE, View::Coarse, 400),
     (UNROLLING, View::Coarse, 5000),

@@ -15,6 +15,8 @@ const IMPATIENT_TURNS: usize = 2;
 const FUEL_PER_UNIT: u64 = 20;
 /// A large program has longer rounds, so each search gets this much more for each step of its scale.
 const FUEL_PER_SCALE: u64 = 50_000;
+/// An instruction on made-up memory costs so many others.
+const COST_OF_EXAMPLES: u64 = 25;
 const FUEL_BETWEEN_STOPS: u64 = 2_000_000;
 
 /// How far a search of concrete runs goes.
@@ -25,13 +27,15 @@ pub enum Reach {
     Once,
     /// Takes another turn in each pass.
     Persistent,
-/// Asks the guide, and does so again in each pass.
-Guided, }
+    /// Asks the guide, and does so again in each pass.
+    Guided,
+}
 
 /// Goes on for so much work with a search that the solver guides. Tells what it has found, and whether it can go on.
 pub type Guide<'a> = &'a dyn Fn(u64, &haltiff_smt::Stop) -> (Option<Run>, bool);
 
-pub struct Runs<'a> { guide: Guide<'a>,
+pub struct Runs<'a> {
+    guide: Guide<'a>,
     executable: &'a dyn Executable,
     search: Option<Search<'a>>,
     turns: usize,
@@ -39,19 +43,24 @@ pub struct Runs<'a> { guide: Guide<'a>,
 }
 
 impl<'a> Runs<'a> {
-    pub fn new(executable: &'a dyn Executable, guide: Guide<'a>) -> Self { Self { executable, guide, search: None, turns: 0, found: None }
+    pub fn new(executable: &'a dyn Executable, guide: Guide<'a>) -> Self {
+        Self { executable, guide, search: None, turns: 0, found: None }
     }
 
     /// Whether there is a verdict now, and whether more work could give one.
     pub fn take_turn(&mut self, study: &mut Study, reach: Reach, work: u64) -> (bool, bool) {
         if reach == Reach::Guided {
-    let (found, can_go_on) = if self.found.is_none() { (self.guide)(work, &study.context.solver.stop) } else { (None, false) };
-    study.context.charge(if can_go_on { work } else { 0 });
-    let is_new = found.is_some();
-    self.found = self.found.take().or(found);
-    return (is_new, can_go_on && !is_new);
-}
-let only_lassos = reach == Reach::Lassos;
+            let (found, can_go_on) = if self.found.is_none() {
+                (self.guide)(work, &study.context.solver.stop)
+            } else {
+                (None, false)
+            };
+            study.context.charge(if can_go_on { work } else { 0 });
+            let is_new = found.is_some();
+            self.found = self.found.take().or(found);
+            return (is_new, can_go_on && !is_new);
+        }
+        let only_lassos = reach == Reach::Lassos;
         let search = self.search.get_or_insert_with(|| Search::new(self.executable));
         search.is_patient = self.turns >= IMPATIENT_TURNS;
         if self.found.is_none() && !only_lassos {
@@ -60,6 +69,9 @@ let only_lassos = reach == Reach::Lassos;
             self.turns += 1;
         }
         let mut fuel = work.saturating_mul(FUEL_PER_UNIT) + FUEL_PER_SCALE * (study.scale() - 1);
+        if self.executable.has_only_examples() {
+            fuel /= COST_OF_EXAMPLES;
+        }
         let context = &mut study.context;
         while self.found.is_none() && fuel > 0 && !search.is_exhausted() && !context.solver.stop.is_due() {
             let slice = fuel.min(FUEL_BETWEEN_STOPS);

@@ -188,7 +188,10 @@ impl<'p> Flow<'p> {
             Exit::Call { routine, arguments, .. } => {
                 for (parameter, argument) in flat.parameters(flat.routines[*routine]).zip(*arguments) {
                     self.written.insert(parameter);
-                    self.copy(frame, argument, Holder::Register(parameter));
+                    // The callee has registers of its own, so the caller's keep what they have loaded.
+                    let (sources, to) =
+                        (self.sources(frame, argument), self.number(Holder::Register(parameter)));
+                    self.copies.extend(sources.into_iter().map(|from| (from, to)));
                 }
             }
             _ => {}

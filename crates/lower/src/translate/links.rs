@@ -30,7 +30,7 @@ impl Translator<'_> {
 
     pub fn depth_variables(&mut self, home: &Home) -> Vec<Term> {
         let walks = &self.layout.walks;
-let depth = |walk: &Walk| {
+        let depth = |walk: &Walk| {
             let variable = self.variable(home, ".depth", Range::between(0, DEEPEST), Purpose::Value);
             self.flow.variables[index(variable)].meaning.promise = Some(walk.promise.clone());
             variable

@@ -37,20 +37,24 @@ impl Survey<'_> {
     }
 
     /// The loops of the program that runs follow, as those of the program that is proved.
-fn own_loops(&self, within: &[LoopId]) -> Vec<LoopId> {
-    let Some(example) = &self.program.example else { return within.to_vec() };
-    let theirs = Loops::new(example).all;
-    let name = |program: &Program, source: &SourceLoop| (program.function(source.function).name.clone(), source.position, source.is_recursion);
-    let own = |id: &LoopId| self.loops.all.iter().find(|own| name(self.program, own) == name(example, &theirs[*id]));
-    within.iter().filter_map(own).map(|own| own.id).collect()
-}
+    fn own_loops(&self, within: &[LoopId]) -> Vec<LoopId> {
+        let Some(example) = &self.program.example else { return within.to_vec() };
+        let theirs = Loops::new(example).all;
+        let name = |program: &Program, source: &SourceLoop| {
+            (program.function(source.function).name.clone(), source.position, source.is_recursion)
+        };
+        let own = |id: &LoopId| {
+            self.loops.all.iter().find(|own| name(self.program, own) == name(example, &theirs[*id]))
+        };
+        within.iter().filter_map(own).map(|own| own.id).collect()
+    }
 
-/// Whether some path leaves the loop or recursion that the diverging run stays in.
-pub fn has_way_out(&self, culprit: &Culprit) -> bool {
-    culprit.named.is_none_or(|named| self.loops.all[named].has_way_out(self.program))
-}
+    /// Whether some path leaves the loop or recursion that the diverging run stays in.
+    pub fn has_way_out(&self, culprit: &Culprit) -> bool {
+        culprit.named.is_none_or(|named| self.loops.all[named].has_way_out(self.program))
+    }
 
-pub fn endless_loop(&self, culprit: &Culprit) -> Option<Loop> {
+    pub fn endless_loop(&self, culprit: &Culprit) -> Option<Loop> {
         Some(described(self.program, &self.loops.all[culprit.named?], Status::Hangs))
     }
 

@@ -52,8 +52,18 @@ impl<'a> Objects<'a> {
         let own = &self.memory.given.objects[object];
         let has_place = match self.root(object).map(|root| root.kind) {
             None => true,
-            Some(RootKind::Parameter) => matches!(self.forms.0[own.form].parts, haltiff_graph::forms::Parts::Members(_)),
-            Some(RootKind::Global { .. } | RootKind::Hidden { .. }) => !own.parts.is_empty() || self.memory.given.objects.iter().any(|other| other.joined.is_some_and(|home| home.0 == object)),
+            Some(RootKind::Parameter) => {
+                matches!(self.forms.0[own.form].parts, haltiff_graph::forms::Parts::Members(_))
+            }
+            Some(RootKind::Global { .. } | RootKind::Hidden { .. }) => {
+                !own.parts.is_empty()
+                    || self
+                        .memory
+                        .given
+                        .objects
+                        .iter()
+                        .any(|other| other.joined.is_some_and(|home| home.0 == object))
+            }
             Some(RootKind::Opened | RootKind::Answer) => false,
         };
         has_place && own.joined.is_none()
@@ -77,8 +87,12 @@ impl<'a> Objects<'a> {
     pub fn argument(&self, datum: &Datum) -> String {
         match (datum, float_type(datum)) {
             (Datum::Number(value), _) => literal(value),
-            (Datum::Float(_, bits), Some((float, int))) => format!("(union {{ {int} bits; {float} value; }}){{{bits:#x}}}.value"),
-            (Datum::Object(object), _) if self.root(*object).is_some() => format!("*({} *)given_{object}", self.forms.0[self.memory.given.objects[*object].form].name),
+            (Datum::Float(_, bits), Some((float, int))) => {
+                format!("(union {{ {int} bits; {float} value; }}){{{bits:#x}}}.value")
+            }
+            (Datum::Object(object), _) if self.root(*object).is_some() => {
+                format!("*({} *)given_{object}", self.forms.0[self.memory.given.objects[*object].form].name)
+            }
             (Datum::Object(object), _) => self.pointer(*object),
             _ => "(void *)(char *[]){\"\", 0}".to_owned(),
         }
@@ -86,21 +100,36 @@ impl<'a> Objects<'a> {
 
     pub fn declarations(&self) -> String {
         let has_streams = self.memory.given.objects.iter().any(|object| object.used_as == Use::Stream);
-        let linked = self.made().filter_map(|object| Some((object, self.root(object).filter(|root| root.is_linked)?)));
-        let linked = linked.map(|(object, root)| format!("extern char haltiff_variable_{object}[] __asm__(\"{}\");\n", root.name));
+        let linked =
+            self.made().filter_map(|object| Some((object, self.root(object).filter(|root| root.is_linked)?)));
+        let linked = linked.map(|(object, root)| {
+            format!("extern char haltiff_variable_{object}[] __asm__(\"{}\");\n", root.name)
+        });
         [LIBRARY, if has_streams { STREAMS } else { "" }].concat() + &String::from_iter(linked)
     }
 
     pub fn statements(&self) -> String {
         let mut lines = vec!["haltiff_freopen(\"/dev/null\", \"w\", haltiff_stdout);".to_owned()];
         // The descriptors come first, so that no other stream has one of their numbers.
-        let (descriptors, others): (Vec<_>, Vec<_>) = self.made().partition(|object| self.memory.given.objects[*object].path.root == "descriptor");
+        let (descriptors, others): (Vec<_>, Vec<_>) =
+            self.made().partition(|object| self.memory.given.objects[*object].path.root == "descriptor");
         for object in descriptors {
             let number = self.memory.given.objects[object].path.offsets[0];
-            lines.push(format!("haltiff_dup2(haltiff_fcntl(haltiff_fileno({}), 0, 256), {number});", self.stream(object)));
+            lines.push(format!(
+                "haltiff_dup2(haltiff_fcntl(haltiff_fileno({}), 0, 256), {number});",
+                self.stream(object)
+            ));
         }
-        lines.extend(others.iter().map(|object| format!("char *given_{object} = {}; /* {} */", self.place(*object), comment(self.memory.label(*object)))));
-        for object in others.into_iter().filter(|object| self.memory.given.objects[*object].used_as == Use::Memory) {
+        lines.extend(others.iter().map(|object| {
+            format!(
+                "char *given_{object} = {}; /* {} */",
+                self.place(*object),
+                comment(self.memory.label(*object))
+            )
+        }));
+        for object in
+            others.into_iter().filter(|object| self.memory.given.objects[*object].used_as == Use::Memory)
+        {
             for (offset, part) in &self.memory.given.objects[object].parts {
                 let (ty, value) = match part {
                     Part::Number(value, size) => (integer_type(*size), literal(value)),
@@ -123,18 +152,33 @@ impl<'a> Objects<'a> {
             (None, Use::Stream) => self.stream(object),
             (None, Use::Function) => "(char *)haltiff_callback".to_owned(),
             (None, Use::Memory) => {
-                let places = || given.objects.iter().filter_map(|other| other.joined).filter(|home| home.0 == object).map(|home| home.1);
+                let places = || {
+                    given
+                        .objects
+                        .iter()
+                        .filter_map(|other| other.joined)
+                        .filter(|home| home.0 == object)
+                        .map(|home| home.1)
+                };
                 let before = (-places().fold(own.extent.start, i64::min) + 15) / 16 * 16;
-                let size = before + places().fold(own.extent.end.max(self.forms.0[own.form].size), i64::max) + SPARE;
-                format!("__builtin_calloc(1, {size})") + &if before > 0 { format!(" + {before}") } else { String::new() }
+                let size =
+                    before + places().fold(own.extent.end.max(self.forms.0[own.form].size), i64::max) + SPARE;
+                format!("__builtin_calloc(1, {size})")
+                    + &if before > 0 { format!(" + {before}") } else { String::new() }
             }
         }
     }
 
     fn stream(&self, object: usize) -> String {
-        let escaped = |byte: &u8| if byte.is_ascii_alphanumeric() { char::from(*byte).to_string() } else { format!("\\{byte:03o}") };
+        let escaped = |byte: &u8| {
+            if byte.is_ascii_alphanumeric() { char::from(*byte).to_string() } else { format!("\\{byte:03o}") }
+        };
         match self.memory.contents(object) {
-            Some(bytes) => format!("haltiff_stream(\"{}\", {})", String::from_iter(bytes.iter().map(escaped)), bytes.len()),
+            Some(bytes) => format!(
+                "haltiff_stream(\"{}\", {})",
+                String::from_iter(bytes.iter().map(escaped)),
+                bytes.len()
+            ),
             None => "haltiff_stream(0, 0)".to_owned(),
         }
     }

@@ -23,7 +23,8 @@ const RENAMED_MAIN: &str = "haltiff_main";
 /// The text of the file at `path`, or why there can be none.
 pub fn reproducer(outcome: &Outcome, path: &Path) -> Result<String, String> {
     let proof = outcome.proof.as_ref().filter(|proof| proof.verdict() == Verdict::False);
-    let (program, proof) = outcome.read.as_ref().map(|read| &read.1).zip(proof).ok_or("no endless run is known")?;
+    let (program, proof) =
+        outcome.read.as_ref().map(|read| &read.1).zip(proof).ok_or("no endless run is known")?;
     if program.integers == Integers::Unbounded {
         return Err("no compiler has unbounded integers".to_owned());
     }
@@ -54,27 +55,53 @@ pub fn reproducer(outcome: &Outcome, path: &Path) -> Result<String, String> {
 }
 
 fn command(outcome: &Outcome, path: &Path) -> String {
-    let (options, near) = (&outcome.options, |file: &PathBuf| relative(file, path).to_string_lossy().into_owned());
+    let (options, near) =
+        (&outcome.options, |file: &PathBuf| relative(file, path).to_string_lossy().into_owned());
     let mut words = vec!["cc".to_owned()];
-    let flags = [(options.data_model == DataModel::Ilp32, "-m32"), (options.integers == Integers::Wrap, "-fwrapv"), (options.unsigned_char, "-funsigned-char")];
+    let flags = [
+        (options.data_model == DataModel::Ilp32, "-m32"),
+        (options.integers == Integers::Wrap, "-fwrapv"),
+        (options.unsigned_char, "-funsigned-char"),
+    ];
     words.extend(flags.into_iter().filter(|flag| flag.0).map(|flag| flag.1.to_owned()));
-    words.extend(options.include_folders.iter().map(|folder| format!("-I{}", near(folder))).chain(options.flags.iter().cloned()));
+    words.extend(
+        options
+            .include_folders
+            .iter()
+            .map(|folder| format!("-I{}", near(folder)))
+            .chain(options.flags.iter().cloned()),
+    );
     words.push(path.file_name().unwrap_or_default().to_string_lossy().into_owned());
     if !outcome.companions.is_empty() {
         words.extend(options.definitions.iter().map(|definition| format!("-D{definition}")));
         words.extend([format!("-Dmain={RENAMED_MAIN}"), "-Wl,--allow-multiple-definition".to_owned()]);
         words.extend(outcome.companions.iter().map(near));
     }
-    let quote = |word: &String| if word.chars().all(|letter| letter.is_alphanumeric() || "-_./=,+".contains(letter)) { word.clone() } else { format!("'{}'", word.replace('\'', "'\\''")) };
+    let quote = |word: &String| {
+        if word.chars().all(|letter| letter.is_alphanumeric() || "-_./=,+".contains(letter)) {
+            word.clone()
+        } else {
+            format!("'{}'", word.replace('\'', "'\\''"))
+        }
+    };
     Vec::from_iter(words.iter().map(quote)).join(" ")
 }
 
 /// The way to a file from the folder of another.
 fn relative(file: &Path, from: &Path) -> PathBuf {
-    let whole = |path: &Path| Path::new(".").join(path).canonicalize().unwrap_or_else(|_| std::path::absolute(path).unwrap_or_default());
+    let whole = |path: &Path| {
+        Path::new(".")
+            .join(path)
+            .canonicalize()
+            .unwrap_or_else(|_| std::path::absolute(path).unwrap_or_default())
+    };
     let (file, folder) = (whole(file), whole(from.parent().unwrap_or(from)));
     let shared = file.components().zip(folder.components()).take_while(|(a, b)| a == b).count();
-    let way: PathBuf = folder.components().skip(shared).map(|_| Component::ParentDir).chain(file.components().skip(shared)).collect();
+    let way: PathBuf = folder
+        .components()
+        .skip(shared)
+        .map(|_| Component::ParentDir)
+        .chain(file.components().skip(shared))
+        .collect();
     if way.as_os_str().is_empty() { ".".into() } else { way }
 }
-

@@ -15,10 +15,18 @@ pub fn literal(value: &Int) -> String {
         (_, Ok(i64::MIN), _) => format!("({}LL - 1)", i64::MIN + 1),
         (_, Ok(signed), _) => format!("{signed}LL"),
         (_, _, Ok(unsigned)) => format!("{unsigned}ULL"),
-        _ => format!("((unsigned __int128){} << 64 | {})", literal(&(value >> 64)), literal(&(value & Int::from(u64::MAX)))),
+        _ => format!(
+            "((unsigned __int128){} << 64 | {})",
+            literal(&(value >> 64)),
+            literal(&(value & Int::from(u64::MAX)))
+        ),
     }
 }
 
 pub fn float_type(datum: &Datum) -> Option<(&'static str, &'static str)> {
-    if let Datum::Float(width, _) = datum { Some(if *width == 32 { ("float", "unsigned") } else { ("double", "unsigned long long") }) } else { None }
+    if let Datum::Float(width, _) = datum {
+        Some(if *width == 32 { ("float", "unsigned") } else { ("double", "unsigned long long") })
+    } else {
+        None
+    }
 }

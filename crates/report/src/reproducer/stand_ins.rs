@@ -10,7 +10,9 @@ use super::spelling::{comment, float_type, literal};
 
 /// The definitions, and the statements that put the answers in place.
 pub fn write(undefined: &[Undefined], record: &Record, objects: &Objects) -> (String, String) {
-    let is_named = |name: &str| undefined.iter().any(|known| matches!(known, Undefined::Function(known) if known == name));
+    let is_named = |name: &str| {
+        undefined.iter().any(|known| matches!(known, Undefined::Function(known) if known == name))
+    };
     // Each function that has to answer, with its first answer.
     let mut answering = BTreeMap::new();
     for answer in record.answers.iter().filter(|answer| answer.value != Datum::Any) {
@@ -18,8 +20,13 @@ pub fn write(undefined: &[Undefined], record: &Record, objects: &Objects) -> (St
     }
     // What has no name in the file is a pointer of the caller's, and all of those share one stand-in.
     let is_callback = |name: &str| objects.has_function() && !is_named(name) && name != "fopen";
-    let counts = |answer: &&super::record::Answer| answering.contains_key(answer.function.as_str()) || is_callback(&answer.function);
-    let (cycle, answers) = (record.answers[..record.cycle].iter().filter(counts).count(), Vec::from_iter(record.answers.iter().filter(counts)));
+    let counts = |answer: &&super::record::Answer| {
+        answering.contains_key(answer.function.as_str()) || is_callback(&answer.function)
+    };
+    let (cycle, answers) = (
+        record.answers[..record.cycle].iter().filter(counts).count(),
+        Vec::from_iter(record.answers.iter().filter(counts)),
+    );
 
     let mut text = String::new();
     if !answers.is_empty() || objects.has_function() {
@@ -31,18 +38,30 @@ pub fn write(undefined: &[Undefined], record: &Record, objects: &Objects) -> (St
             count = answers.len(),
         );
     }
-    let functions = undefined.iter().filter_map(|name| if let Undefined::Function(name) = name { Some(name.as_str()) } else { None });
+    let functions = undefined
+        .iter()
+        .filter_map(|name| if let Undefined::Function(name) = name { Some(name.as_str()) } else { None });
     let library = answering.keys().copied().filter(|name| !is_named(name) && !is_callback(name));
     let aliases = answering.contains_key("fopen").then_some("fopen64");
     for (number, name) in functions.chain(library).chain(aliases).enumerate() {
-        let (ty, body) = match answering.get(name.strip_suffix("64").filter(|_| aliases == Some(name)).unwrap_or(name)).map(|first| float_type(first)) {
+        let (ty, body) = match answering
+            .get(name.strip_suffix("64").filter(|_| aliases == Some(name)).unwrap_or(name))
+            .map(|first| float_type(first))
+        {
             None => ("long long", "return 0;".to_owned()),
             Some(None) => ("long long", "return haltiff_callback();".to_owned()),
-            Some(Some((float, int))) => (float, format!("return (union {{ {int} bits; {float} value; }}){{haltiff_callback()}}.value;")),
+            Some(Some((float, int))) => (
+                float,
+                format!("return (union {{ {int} bits; {float} value; }}){{haltiff_callback()}}.value;"),
+            ),
         };
-        text += &format!("{ty} haltiff_stand_in_{number}(void) __asm__(\"{name}\");\n{ty} haltiff_stand_in_{number}(void) {{ {body} }}\n");
+        text += &format!(
+            "{ty} haltiff_stand_in_{number}(void) __asm__(\"{name}\");\n{ty} haltiff_stand_in_{number}(void) {{ {body} }}\n"
+        );
     }
-    for variable in undefined { if let Undefined::Variable(name, size) = variable { text += &format!("__asm__(\".comm {name}, {}, 16\");\n", size.max(&1));
+    for variable in undefined {
+        if let Undefined::Variable(name, size) = variable {
+            text += &format!("__asm__(\".comm {name}, {}, 16\");\n", size.max(&1));
         }
     }
     let statements = answers.iter().enumerate().filter_map(|(index, answer)| {
