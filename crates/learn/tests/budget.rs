@@ -12,7 +12,8 @@ fn outcome(benchmark: &str, budget: u64) -> (Verdict, Ending) {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../benchmarks").join(benchmark);
     let program = haltiff_c::read(&path, &Default::default()).unwrap().1;
     let (system, machine) = (lower(&program, Detail::Coarse), Machine::new(&program));
-    let problem = Problem { system: &system, finer: &|| None, executable: &machine };
+    let problem =
+        Problem { guide: &|_, _| (None, true), system: &system, finer: &|| None, executable: &machine };
     let settings = Settings { learner: Learner::Auto, refine: Duration::ZERO, stop: Default::default() };
     let mut verdict = Verdict::Unknown;
     let ending = learn_within(&problem, &settings, budget, &mut |progress| {

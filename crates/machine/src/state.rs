@@ -391,8 +391,8 @@ impl<'m> Run<'m> {
     fn leave(&mut self, exit: &Exit) -> Result<(), Pause> {
         match exit {
             Exit::Jump(target) => self.jump(*target),
-Exit::Branch { condition, then, otherwise, .. } => match self.holds(condition) {
- _ if self.wanting.is_some() => return Err(Pause::Wanting),
+            Exit::Branch { condition, then, otherwise, .. } => match self.holds(condition) {
+                _ if self.wanting.is_some() => return Err(Pause::Wanting),
                 Some(holds) => self.jump(if holds { *then } else { *otherwise }),
                 None => return Err(self.wait(Event::Branch)),
             },

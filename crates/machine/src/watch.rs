@@ -7,7 +7,7 @@ use crate::bytes::{self, Byte};
 use crate::memory::Owner;
 use crate::plan::Machine;
 use crate::relevance::Influence;
-use crate::run::Run;
+use crate::state::Run;
 use crate::value::{BlockKey, Value};
 
 /// Looking never changes the run.
@@ -46,7 +46,7 @@ impl<'m> Watched<'m> {
     pub fn evaluate(&mut self, expr: &Expr) -> Value {
         let (overflowed, assumptions) = (self.0.overflowed, std::mem::take(&mut self.0.assumptions));
         let value = self.0.operand(expr).unwrap_or(Value::Unknown);
-        (self.0.overflowed, self.0.assumptions, self.0.uninitialised) = (overflowed, assumptions, None);
+        (self.0.overflowed, self.0.assumptions, self.0.wanting) = (overflowed, assumptions, None);
         value
     }
 

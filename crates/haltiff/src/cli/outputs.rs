@@ -35,9 +35,9 @@ pub struct Outputs {
     witness: Vec<PathBuf>,
 
     /// After a FALSE, write a C program that hangs
-#[arg(long, value_name = "FILE.c")]
-reproducer: Option<PathBuf>,
-/// Write a self-contained page that explains the result
+    #[arg(long, value_name = "FILE.c")]
+    reproducer: Option<PathBuf>,
+    /// Write a self-contained page that explains the result
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
 
@@ -51,7 +51,10 @@ pub enum Format {
     Certificate,
     Smtlib,
     Witness(witness::Format),
-    Html, Dot, Reproducer, }
+    Html,
+    Dot,
+    Reproducer,
+}
 
 /// A result that can be shown in each format.
 pub trait Report: Sync {
@@ -86,7 +89,8 @@ impl Outputs {
             (Format::Certificate, self.certificate.as_ref()),
             (Format::Smtlib, self.smtlib.as_ref()),
             (Format::Html, self.html.as_ref()),
-            (Format::Dot, self.dot.as_ref()), (Format::Reproducer, self.reproducer.as_ref()),
+            (Format::Dot, self.dot.as_ref()),
+            (Format::Reproducer, self.reproducer.as_ref()),
         ];
         for path in &self.witness {
             wanted.push((Format::Witness(witness_format(path)?), Some(path)));
@@ -154,14 +158,19 @@ impl Report for Outcome {
                 proof.map(|proof| Document::of(proof, self.file_name(), provenance::of(self)).to_json())
             }
             Format::Smtlib => proof.map(haltiff_report::smtlib),
-Format::Witness(_) if self.options.context == haltiff_graph::Context::Library => Err("no witness: SV-COMP has only whole programs".to_owned()),
-Format::Witness(format) => {
- let witness = witness::render(format, self).map_err(|cause| format!("no witness: {cause}"))?;
- witness.remarks.iter().for_each(|remark| console::tell(remark));
- Ok(witness.text)
+            Format::Witness(_) if self.options.context == haltiff_graph::Context::Library => {
+                Err("no witness: SV-COMP has only whole programs".to_owned())
+            }
+            Format::Witness(format) => {
+                let witness =
+                    witness::render(format, self).map_err(|cause| format!("no witness: {cause}"))?;
+                witness.remarks.iter().for_each(|remark| console::tell(remark));
+                Ok(witness.text)
             }
             Format::Html => Ok(haltiff_report::html(self)),
-Format::Reproducer => haltiff_report::reproducer(self, path).map_err(|cause| format!("no reproducer: {cause}")),
+            Format::Reproducer => {
+                haltiff_report::reproducer(self, path).map_err(|cause| format!("no reproducer: {cause}"))
+            }
             Format::Dot => proof.map(haltiff_report::dot),
         }
     }
@@ -180,12 +189,15 @@ impl Report for Answers {
         Answers::json(self)
     }
 
-    fn file(&self, format: Format, _: &Path) -> Result<String, String> { let text = match format {
+    fn file(&self, format: Format, _: &Path) -> Result<String, String> {
+        let text = match format {
             Format::Certificate => {
                 self.certificate(provenance::of(&self.run)).map(|document| document.to_json())
             }
             Format::Smtlib => self.smtlib(),
-            Format::Witness(_) | Format::Reproducer => return Err("a temporal formula has no such file".to_owned()),
+            Format::Witness(_) | Format::Reproducer => {
+                return Err("a temporal formula has no such file".to_owned());
+            }
             Format::Html => Some(self.html()),
             Format::Dot => self.dot(),
         };
