@@ -10,5 +10,5 @@ pub use files::{File, FunctionKey};
 pub use haltiff_parse::source::Source;
 pub use haltiff_parse::{Error, Options};
 pub use project::Project;
-pub use read::{read, read_file};
+pub use read::{Expanded, read};
 pub use sharing::Behaviour;

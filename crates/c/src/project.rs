@@ -2,11 +2,13 @@
 
 use std::path::PathBuf;
 
+use haltiff_graph::forms::FormId;
 use haltiff_graph::{Context, Program, Undefined};
 use haltiff_ir::Position;
 use haltiff_parse::error::Fault;
 use haltiff_typing::library::{self, Behaviour as Known};
 use haltiff_typing::tree::{Duration, ObjectId, RoutineId};
+use rustc_hash::FxHashMap;
 
 use crate::emit::{self, Orders, Request};
 use crate::files::{File, Files, FunctionKey, Purpose};
@@ -55,20 +57,28 @@ impl Project {
         self.emit(entry, Purpose::Proof, follows).expect("only observations fail")
     }
 
-    /// The graph for concrete runs.
-    pub fn for_runs(&self, entry: FunctionKey) -> Program {
-        self.emit(entry, Purpose::Example, &|_| true).expect("only observations fail")
+    /// The graph for concrete runs. One that gets to a call which it does not follow proves nothing.
+    pub fn for_runs(&self, entry: FunctionKey, follows: &dyn Fn(FunctionKey) -> bool) -> Program {
+        self.emit(entry, Purpose::Example, follows).expect("only observations fail")
     }
 
-    /// The functions that the files define, outside the system's headers, in order.
+    /// The functions with a body, in order.
     pub fn functions(&self) -> Vec<FunctionKey> {
-        let is_written = |key: &FunctionKey| {
-            let routine = self.files.routine(*key);
-            routine.at.line > 0 && !self.files.all[key.0].is_system(routine.file)
-        };
-        let mut keys = Vec::from_iter(self.sharing.behaviours.keys().copied().filter(is_written));
+        let mut keys = Vec::from_iter(self.sharing.behaviours.keys().copied());
         keys.sort();
         keys
+    }
+
+    /// Whether it is the project's own: not built in, and not from a header of the system.
+    pub fn is_written(&self, function: FunctionKey) -> bool {
+        let routine = self.files.routine(function);
+        routine.at.line > 0 && !self.files.all[function.0].is_system(routine.file)
+    }
+
+    /// A construct that keeps all of a file from being modelled.
+    pub fn obstacle(&self, file: usize) -> Option<String> {
+        let obstacle = self.files.all[file].unit.obstacle.as_ref()?;
+        Some(format!("{} at line {}", obstacle.construct, obstacle.at.line))
     }
 
     /// The function must have a body.
@@ -94,6 +104,16 @@ impl Project {
     pub fn is_exposed(&self, function: FunctionKey) -> bool {
         let routine = self.files.routine(function);
         routine.exported || routine.address_taken
+    }
+
+    /// Whether it leaves by other means than a return.
+    pub fn never_returns(&self, function: FunctionKey) -> bool {
+        self.files.routine(function).noreturn
+    }
+
+    /// The functions whose addresses are taken, in groups of one type, by the numbers in [`Behaviour::calls_any`].
+    pub fn addressed(&self) -> &FxHashMap<FormId, Vec<FunctionKey>> {
+        &self.sharing.targets
     }
 
     /// What it takes to link a file: the other files that it needs, and the names that none of them defines.

@@ -43,7 +43,17 @@ pub fn check(
     certificate: Certificate,
     solver: &mut Solver,
 ) -> Result<Proof, Rejection> {
+    check_with(system, Some(executable), certificate, solver)
+}
+
+pub(crate) fn check_with(
+    system: &System,
+    executable: Option<&dyn Executable>,
+    certificate: Certificate,
+    solver: &mut Solver,
+) -> Result<Proof, Rejection> {
     check_claims(system, &certificate)?;
+    let executable = || executable.ok_or_else(|| Rejection::Replay("there is no program to run".to_owned()));
     let system = Arc::new(system.with_summaries(&certificate.summaries));
     let partition = &certificate.partition;
     let mut obligations = check_partition(&system, partition, solver)?;
@@ -51,17 +61,15 @@ pub fn check(
     let mut diverging = partition.region(System::ENTRY, Fate::Diverges);
     let mut assumptions = BTreeSet::new();
     let unplayable = |error: ReplayError| Rejection::Replay(error.to_string());
-    let lasso = certificate
-        .run
-        .as_ref()
-        .and_then(|run| run.replay_lasso(executable))
-        .transpose()
-        .map_err(unplayable)?;
+    let lasso = match &certificate.run {
+        Some(run) => run.replay_lasso(executable()?).transpose().map_err(unplayable)?,
+        None => None,
+    };
     if let Some(input) = lasso.as_ref().and_then(|lasso| lasso.misread_input(&system)) {
         return Err(Rejection::Replay(format!("it does not read {} as the system does", input.name)));
     }
     if certificate.run == Some(Run::Ends) {
-        assumptions.extend(replay_all(executable, REPLAY_FUEL).map_err(unplayable)?);
+        assumptions.extend(replay_all(executable()?, REPLAY_FUEL).map_err(unplayable)?);
         terminating = Term::bool(true);
     }
     let followed = lasso.as_ref().map_or(Term::bool(false), |lasso| lasso.inputs(&system));

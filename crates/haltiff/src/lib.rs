@@ -1,6 +1,6 @@
 //! A termination analyzer for C that says for exactly which inputs a program ends.
 //!
-//! [`analyze`] is the one entry point:
+//! [`analyze`] answers for one program or function, and [`scan`] for every loop of a project:
 //!
 //! ```
 //! use haltiff::{Options, Verdict, analyze};
@@ -25,12 +25,14 @@ mod error;
 #[doc(hidden)]
 pub mod internal;
 mod options;
+mod project;
 
 use std::path::Path;
 
 pub use analysis::{Analysis, Cause, Input, Predicate, Verdict};
 pub use error::Error;
 pub use options::{Context, DataModel, Integers, Learner, Options};
+pub use project::{Function, Scan, ScanOptions, Status};
 
 /// Finds out for which inputs the C program at `path` ends.
 ///
@@ -53,4 +55,19 @@ pub fn analyze(path: impl AsRef<Path>, options: &Options) -> Result<Analysis, Er
         let outcome = task.run(&limits, &mut |_| {}).map_err(Error)?;
         Ok(internal::on_large_stack(|| Analysis::of(&outcome)))
     })
+}
+
+/// Answers for each function with a loop or recursion in these files, folders or compilation databases.
+///
+/// Work limits it and no clock, so the result is the same on any machine and with any number of workers.
+///
+/// # Errors
+///
+/// If no file can be read, or an option is wrong. A file that is not valid C is only skipped.
+pub fn scan(paths: &[impl AsRef<Path>], options: &ScanOptions) -> Result<Scan, Error> {
+    let request = options.request(paths.iter().map(|path| path.as_ref().to_owned()).collect());
+    let (effort, memory_mb) = (options.effort, options.memory_limit_mb);
+    let overseer =
+        internal::Overseer { effort, memory_mb, interrupted: Default::default(), progress: &|_, _, _| {} };
+    internal::on_large_stack(|| haltiff_scan::scan(&request, &overseer).map(Scan::of).map_err(Error))
 }

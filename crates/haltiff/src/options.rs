@@ -97,15 +97,8 @@ impl Default for Options {
 impl Options {
     pub(crate) fn reading(&self) -> haltiff_c::Options {
         haltiff_c::Options {
-            data_model: match self.data_model {
-                DataModel::Ilp32 => haltiff_graph::DataModel::Ilp32,
-                DataModel::Lp64 => haltiff_graph::DataModel::Lp64,
-            },
-            integers: match self.integers {
-                Integers::C => haltiff_graph::Integers::C,
-                Integers::Wrap => haltiff_graph::Integers::Wrap,
-                Integers::Unbounded => haltiff_graph::Integers::Unbounded,
-            },
+            data_model: self.data_model.into_internal(),
+            integers: self.integers.into_internal(),
             entry: self.entry.clone(),
             include_folders: self.include_folders.clone(),
             definitions: self.definitions.clone(),
@@ -114,6 +107,25 @@ impl Options {
                 Context::Library => haltiff_graph::Context::Library,
             },
             ..haltiff_c::Options::default()
+        }
+    }
+}
+
+impl DataModel {
+    pub(crate) fn into_internal(self) -> haltiff_graph::DataModel {
+        match self {
+            Self::Ilp32 => haltiff_graph::DataModel::Ilp32,
+            Self::Lp64 => haltiff_graph::DataModel::Lp64,
+        }
+    }
+}
+
+impl Integers {
+    pub(crate) fn into_internal(self) -> haltiff_graph::Integers {
+        match self {
+            Self::C => haltiff_graph::Integers::C,
+            Self::Wrap => haltiff_graph::Integers::Wrap,
+            Self::Unbounded => haltiff_graph::Integers::Unbounded,
         }
     }
 }

@@ -3,12 +3,14 @@
 use haltiff_cert::{Fate, Proof, Verdict};
 use haltiff_ir::{Assumption, Draw, Drawer, Evaluator, System};
 use haltiff_machine::Machine;
+use serde::{Deserialize, Serialize};
 
 use crate::loops::Survey;
 use crate::outcome::Outcome;
 
 /// From the worst.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
 pub enum Cause {
     Data,
     Arguments,

@@ -98,7 +98,7 @@ impl Outcome {
 }
 
 /// Scripts read the report by lines, and a terminal obeys control characters.
-pub(crate) fn one_line(text: &str) -> String {
+pub fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 

@@ -110,6 +110,19 @@ fn hanging(outcome: &Outcome) -> Option<Findings> {
     Some(lines)
 }
 
+impl Outcome {
+    /// The values with which a run never ends, in words.
+    pub fn hanging_values(&self) -> Option<String> {
+        Some(example(self, Survey::of(self)?.culprit().map(|culprit| culprit.head))?.values)
+    }
+
+    /// For a reader: the inputs that are proved to terminate, if there are any.
+    pub fn ending_condition(&self) -> Option<String> {
+        let [terminates, _] = self.claims();
+        (!terminates.is_false()).then(|| self.readable(terminates))
+    }
+}
+
 /// The parts of the precondition that tell some inputs from others.
 fn conditions(outcome: &Outcome) -> Findings {
     let [terminates, diverges] = outcome.claims();

@@ -33,6 +33,8 @@ pub struct Sharing {
     pub behaviours: FxHashMap<FunctionKey, Behaviour>,
     /// What the functions whose addresses are taken may write, and whether they may call `longjmp`, by type.
     pub addressed: FxHashMap<FormId, (Zone, bool)>,
+    /// Those functions.
+    pub targets: FxHashMap<FormId, Vec<FunctionKey>>,
     pub changed: FxHashSet<ObjectKey>,
     /// The static variables that a function whose address is taken may write.
     pub called_back: FxHashSet<ObjectKey>,
@@ -45,14 +47,15 @@ pub struct Behaviour {
     /// If it returns.
     pub(crate) writes: Zone,
     pub(crate) may_jump: bool,
-    pub(crate) sets_jump: usize,
+    pub sets_jump: usize,
     /// The functions that it calls by name, once for each call.
     pub calls: Vec<FunctionKey>,
-    /// The unknown functions that it calls by name.
-    pub calls_outside: Vec<String>,
-    pub calls_through_pointer: bool,
+    /// The types of the functions that it calls through pointers, or hands to code that may call them.
+    pub calls_any: Vec<FormId>,
     /// A construct in it that is not modelled.
     pub obstacle: Option<String>,
+    /// Whether a part of it could not be read, and so may hold any call or loop.
+    pub hides_calls: bool,
     /// Whether it has a loop or a label.
     pub has_head: bool,
     /// Its statements and expressions.
@@ -144,9 +147,8 @@ impl Sharing {
             by_type.iter().map(|(form, node)| (*form, (writes[*node].clone(), jumps[*node]))).collect();
         for (node, (key, notes)) in functions.into_iter().enumerate() {
             self.called_back.extend(notes.statics.into_iter().filter(|_| called_back[node]));
-            let Notes { sets_jump, calls, calls_outside, obstacle, has_head, size, .. } = notes;
-            let (writes, may_jump, calls_through_pointer) =
-                (writes[node].clone(), jumps[node], !notes.calls_any.is_empty());
+            let Notes { sets_jump, calls, calls_any, obstacle, hides_calls, has_head, size, .. } = notes;
+            let (writes, may_jump) = (writes[node].clone(), jumps[node]);
             self.behaviours.insert(
                 key,
                 Behaviour {
@@ -154,14 +156,15 @@ impl Sharing {
                     may_jump,
                     sets_jump,
                     calls,
-                    calls_outside,
-                    calls_through_pointer,
+                    calls_any,
                     obstacle,
+                    hides_calls,
                     has_head,
                     size,
                 },
             );
         }
+        self.targets = addressed.into_iter().collect();
     }
 }
 
@@ -211,9 +214,9 @@ impl Resolver<'_> {
             wholes.chain([sketch.form]).for_each(|form| self.survey.kinds.reach(form, &mut reached));
         }
         reached.into_iter().for_each(|form| self.survey.kinds.within(form, 0..i64::MAX, &mut found));
-        let errno = files.errno().filter(|_| {
-            notes.calls_library || !notes.calls_outside.is_empty() || !notes.calls_any.is_empty()
-        });
+        let errno = files
+            .errno()
+            .filter(|_| notes.calls_library || notes.calls_outside || !notes.calls_any.is_empty());
         found.extend(errno.map(|errno| self.survey.kinds.kind(KindKey::Variable(errno))));
         let mut zone = Zone::of(found);
         notes

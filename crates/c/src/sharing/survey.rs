@@ -35,11 +35,12 @@ pub struct Notes {
     pub calls: Vec<FunctionKey>,
     /// The types of the functions that it calls through pointers.
     pub calls_any: Vec<FormId>,
-    pub calls_outside: Vec<String>,
+    pub calls_outside: bool,
     pub calls_library: bool,
     pub jumps: bool,
     pub sets_jump: usize,
     pub obstacle: Option<String>,
+    pub hides_calls: bool,
     pub has_head: bool,
     pub size: usize,
 }
@@ -224,6 +225,7 @@ impl<'a> Survey<'a> {
             Kind::Havoc => (vec![Feed::of(Holder::Variadic)], None),
             Kind::Unmodelled(construct) => {
                 self.notes.obstacle.get_or_insert_with(|| construct.clone());
+                self.notes.hides_calls = true;
                 (Vec::new(), None)
             }
             _ => (
@@ -418,7 +420,7 @@ impl<'a> Survey<'a> {
                 _ = notes.obstacle.get_or_insert_with(|| "a wait for other threads".to_owned())
             }
             (Behaviour::Unknown { .. } | Behaviour::Unmodelled(_), _) if !routine.noreturn => {
-                notes.calls_outside.push(routine.name.clone());
+                notes.calls_outside = true;
                 notes.calls_any.extend(from(0).map(|sketch| sketch.form));
                 notes.hands_out.extend(from(0));
             }

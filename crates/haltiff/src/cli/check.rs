@@ -17,14 +17,14 @@ use haltiff_learn::{Problem, migrate, quotient};
 use haltiff_lower::{Detail, LOWERING};
 use haltiff_ltl::{Answer, Specification};
 use haltiff_machine::Machine;
-use haltiff_report::Outcome;
 use haltiff_report::temporal::Answers;
+use haltiff_report::{Outcome, provenance};
 use haltiff_smt::{Effort, Solver, Stop};
 
 use super::options::{Reading, Running};
 use super::outputs::{Outputs, Prepared, Report};
 use super::progress::Progress;
-use super::{BadInput, FAILURE, provenance};
+use super::{BadInput, FAILURE};
 
 const LARGEST_CERTIFICATE_MB: u64 = 256;
 
@@ -50,7 +50,12 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<u8, BadInput> {
     let Arguments { program, document: path, reading, outputs, .. } = arguments;
     let prepared = outputs.prepare(&[program, path])?;
-    let document = read_document(path)?;
+    let bytes = read_certificate(path)?;
+    if let Some(certificate) = haltiff_scan::Certificate::parse(&bytes) {
+        let certificate = certificate.map_err(|cause| BadInput::in_file(path, cause))?;
+        return super::scan::check(program, path, &certificate, &arguments.running, prepared.only_json()?);
+    }
+    let document = AnyDocument::parse(&bytes).map_err(|error| BadInput::in_file(path, error))?;
     let (options, detail) = agreed_options(reading, &document, path)?;
     let mut run = Outcome { detail, ..Outcome::new(program.clone(), options) };
     let is_old = document.options().lowering < LOWERING;
@@ -191,7 +196,7 @@ fn audit<R: Report + AsMut<Outcome> + Clone + Send + 'static>(
     Ok(if matches!(outcome, Some(Ok(_))) { status } else { FAILURE })
 }
 
-fn read_document(path: &Path) -> Result<AnyDocument, BadInput> {
+fn read_certificate(path: &Path) -> Result<Vec<u8>, BadInput> {
     let (mut bytes, limit) = (Vec::new(), LARGEST_CERTIFICATE_MB << 20);
     File::open(path)
         .and_then(|file| file.take(limit).read_to_end(&mut bytes))
@@ -202,7 +207,7 @@ fn read_document(path: &Path) -> Result<AnyDocument, BadInput> {
             format!("a certificate must be under {LARGEST_CERTIFICATE_MB} MB"),
         ));
     }
-    AnyDocument::parse(&bytes).map_err(|error| BadInput::in_file(path, error))
+    Ok(bytes)
 }
 
 /// The certificate's options. Only the folders of the headers may differ, since files move.

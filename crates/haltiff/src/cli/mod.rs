@@ -9,7 +9,7 @@ mod ltl;
 mod options;
 mod outputs;
 mod progress;
-mod provenance;
+mod scan;
 
 use std::sync::LazyLock;
 
@@ -33,7 +33,7 @@ static VERSION: LazyLock<String> = LazyLock::new(|| {
     args_conflicts_with_subcommands = true,
     subcommand_negates_reqs = true,
     arg_required_else_help = true,
-    after_help = "Exit status: 0 with any verdict, 1 if --require-termination fails or a certificate is rejected, \
+    after_help = "Exit status: 0 with any verdict, 1 if --require-termination or --fail-on fails or a certificate is rejected, \
                   2 for bad usage or input."
 )]
 pub struct Arguments {
@@ -45,6 +45,8 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Answer for every loop of a project
+    Scan(scan::Arguments),
     /// Recheck a certificate against a program
     Check(check::Arguments),
     /// Check temporal formulas on a model, and say for exactly which inputs they hold
@@ -79,6 +81,7 @@ impl Arguments {
     pub fn run(self) -> u8 {
         let status = match self.command {
             None => analyze::run(&self.analyze),
+            Some(Command::Scan(arguments)) => scan::run(&arguments),
             Some(Command::Check(arguments)) => check::run(&arguments),
             Some(Command::Ltl(arguments)) => ltl::run(&arguments),
             Some(Command::Bench(arguments)) => bench::run(arguments).map_err(BadInput::new),

@@ -3,12 +3,15 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use haltiff::internal::Limits;
 use haltiff_c::Options;
 use haltiff_graph::{Context, DataModel, Integers};
+pub use haltiff_report::provenance::{CONTEXTS, DATA_MODELS, INTEGERS, value_named};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::BadInput;
@@ -65,15 +68,6 @@ pub struct Running {
     /// Follow the work on standard error
     #[arg(long, short)]
     pub verbose: bool,
-}
-
-pub const DATA_MODELS: [(&str, DataModel); 2] = [("ILP32", DataModel::Ilp32), ("LP64", DataModel::Lp64)];
-pub const CONTEXTS: [(&str, Context); 2] = [("program", Context::Program), ("library", Context::Library)];
-pub const INTEGERS: [(&str, Integers); 3] =
-    [("c", Integers::C), ("wrap", Integers::Wrap), ("unbounded", Integers::Unbounded)];
-
-pub fn value_named<T: Copy>(table: &[(&str, T)], name: &str) -> Option<T> {
-    table.iter().find(|entry| entry.0.eq_ignore_ascii_case(name)).map(|entry| entry.1)
 }
 
 /// Parses one of the table's names.
@@ -138,9 +132,16 @@ impl Running {
     /// Starts the clock. From now on, Ctrl-C and SIGTERM stop the work and not the process.
     pub fn limits(&self) -> Result<Limits, BadInput> {
         let limits = Limits::new(self.timeout, self.memory_limit);
-        for signal in [SIGINT, SIGTERM] {
-            signal_hook::flag::register(signal, limits.interrupted.clone()).map_err(BadInput::new)?;
-        }
+        catch_signals(&limits.interrupted)?;
         Ok(limits)
     }
+
+    pub fn memory_limit(&self) -> u64 {
+        self.memory_limit
+    }
+}
+
+pub fn catch_signals(interrupted: &Arc<AtomicBool>) -> Result<(), BadInput> {
+    let catch = |signal| signal_hook::flag::register(signal, interrupted.clone()).map(drop);
+    [SIGINT, SIGTERM].into_iter().try_for_each(catch).map_err(BadInput::new)
 }

@@ -6,10 +6,10 @@ use haltiff::internal::on_large_stack;
 use haltiff_cert::Verdict;
 use haltiff_cert::file::Document;
 use haltiff_report::temporal::Answers;
-use haltiff_report::{Outcome, witness};
+use haltiff_report::{Outcome, provenance, witness};
 
 use super::destination::Destination;
-use super::{BadInput, FAILURE, console, provenance};
+use super::{BadInput, FAILURE, console};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -115,6 +115,14 @@ fn witness_format(path: &Path) -> Result<witness::Format, BadInput> {
 }
 
 impl Prepared<'_> {
+    /// Whether JSON is wanted, where nothing else can be had.
+    pub fn only_json(&self) -> Result<bool, BadInput> {
+        if self.files.is_empty() && !self.outputs.require_termination {
+            return Ok(self.outputs.json);
+        }
+        Err(BadInput::new("the check of a scan's certificate takes no output option but --json"))
+    }
+
     /// Writes the files, then the report, and returns the exit status. `remark` tells what `check` did.
     pub fn deliver(&self, outcome: &impl Report, remark: Option<&str>) -> Result<u8, BadInput> {
         on_large_stack(|| {
@@ -154,9 +162,9 @@ impl Report for Outcome {
     fn file(&self, format: Format, path: &Path) -> Result<String, String> {
         let proof = self.proof.as_ref().ok_or_else(|| NOTHING_PROVED.to_owned());
         match format {
-            Format::Certificate => {
-                proof.map(|proof| Document::of(proof, self.file_name(), provenance::of(self)).to_json())
-            }
+            Format::Certificate => proof.map(|proof| {
+                Document::of(proof, self.file_name(), provenance::of(&self.options, self.detail)).to_json()
+            }),
             Format::Smtlib => proof.map(haltiff_report::smtlib),
             Format::Witness(_) if self.options.context == haltiff_graph::Context::Library => {
                 Err("no witness: SV-COMP has only whole programs".to_owned())
@@ -191,9 +199,9 @@ impl Report for Answers {
 
     fn file(&self, format: Format, _: &Path) -> Result<String, String> {
         let text = match format {
-            Format::Certificate => {
-                self.certificate(provenance::of(&self.run)).map(|document| document.to_json())
-            }
+            Format::Certificate => self
+                .certificate(provenance::of(&self.run.options, self.run.detail))
+                .map(|document| document.to_json()),
             Format::Smtlib => self.smtlib(),
             Format::Witness(_) | Format::Reproducer => {
                 return Err("a temporal formula has no such file".to_owned());

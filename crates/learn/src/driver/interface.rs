@@ -26,6 +26,8 @@ pub enum Learner {
     Trace,
     /// Every method but concrete runs.
     Symbolic,
+    /// The guide alone, and then the precondition of what it has found.
+    Guided,
 }
 
 #[derive(Debug, Clone)]

@@ -66,6 +66,7 @@ pub fn turns(learner: Learner) -> Vec<Turn> {
         Learner::Symbolic => {
             AUTO.iter().copied().filter(|turn| matches!(turn.0.1, Action::Learn(_))).collect()
         }
+        Learner::Guided => vec![(GUIDED_RUNS, View::Coarse, 1)],
         Learner::Smt => vec![(PAPER, View::Coarse, u64::MAX)],
         Learner::Trace => {
             [View::Coarse, View::Summarised, View::Fine].map(|view| (TRACE, view, 2000)).to_vec()

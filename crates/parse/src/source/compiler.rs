@@ -140,6 +140,7 @@ impl<'a> Compiler<'a> {
         }
         command.args(self.options.definitions.iter().map(|definition| format!("-D{definition}")));
         command.args(&self.options.flags);
+        command.args(self.options.unsigned_char.then_some("-funsigned-char"));
         if self.options.context == Context::Library {
             // These make macros of functions that are better known as functions.
             command.args(["-D__NO_CTYPE", "-U_FORTIFY_SOURCE"]);

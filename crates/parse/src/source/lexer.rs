@@ -54,6 +54,10 @@ impl Spliced {
         spliced
     }
 
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
     pub fn tokens(&self) -> Vec<Token<'_>> {
         Lexer::new(&self.text, &self.splices, true).collect()
     }

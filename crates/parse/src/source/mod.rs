@@ -13,7 +13,7 @@ use crate::Error;
 use crate::error::Fault;
 
 pub use align::{Header, align, align_condition};
-pub use compiler::{Compiler, UNKNOWN_TEXT};
+pub use compiler::{Compiler, Preprocessed, UNKNOWN_TEXT};
 pub use lexer::{Spliced, Token, TokenKind};
 
 /// The limit on a file's size, before and after preprocessing.

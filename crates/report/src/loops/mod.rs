@@ -6,7 +6,7 @@ mod recurring;
 
 use std::collections::BTreeMap;
 
-use haltiff_cert::{Fate, LoopProof, Proof, Run, Verdict};
+use haltiff_cert::{Fate, LoopProof, Proof, Question, Run, Verdict};
 use haltiff_graph::Program;
 use haltiff_graph::loops::{Loops, SourceLoop};
 use haltiff_ir::{LocationId, LoopId, Position, System};
@@ -51,6 +51,22 @@ impl Status {
 }
 
 impl Loop {
+    /// The loop of a question that the proof answers.
+    pub fn ending(program: &Program, source: &SourceLoop, question: &Question, proof: &Proof) -> Self {
+        let is_fuel = |variable| question.is_fuel(variable);
+        let reason = rank::reason(proof.system(), &proof.certificate().partition, source, &is_fuel);
+        described(program, source, Status::Ends(reason))
+    }
+
+    pub fn open(program: &Program, source: &SourceLoop) -> Self {
+        described(program, source, Status::Open(source.depends_on(program)))
+    }
+
+    /// What is known of it, as a sentence.
+    pub fn explanation(&self) -> String {
+        crate::text::status(self)
+    }
+
     /// What drops, in C.
     pub fn rank(&self) -> Option<&str> {
         match &self.status {
@@ -150,8 +166,8 @@ impl<'a> Survey<'a> {
         Some(match self.alone.get(&source.id) {
             _ if self.has_gaps || !self.is_left(source.id) => return None,
             _ if certificate.run == Some(Run::Ends) => Reason::Followed,
-            Some(alone) => rank::reason(alone.system(), alone.partition(), source),
-            None => rank::reason(self.system(), &certificate.partition, source),
+            Some(alone) => rank::reason(alone.system(), alone.partition(), source, &|_| false),
+            None => rank::reason(self.system(), &certificate.partition, source, &|_| false),
         })
     }
 }

@@ -29,13 +29,19 @@ pub struct Rank {
     pub is_c: bool,
 }
 
-/// The partition must prove that the loop ends.
-pub(super) fn reason(system: &System, partition: &Partition, source: &SourceLoop) -> Reason {
+/// The partition must prove that the loop ends. Fuel is no part of the program, and explains nothing.
+pub(super) fn reason(
+    system: &System,
+    partition: &Partition,
+    source: &SourceLoop,
+    is_fuel: &dyn Fn(Term) -> bool,
+) -> Reason {
     let is_inside = |at: &LocationId| system.locations[*at].within.contains(&source.id);
     let members: Vec<LocationId> = (0..system.locations.len()).filter(is_inside).collect();
     let edges = members.iter().flat_map(|at| &system.locations[*at].edges);
     let updates = edges.filter(|edge| is_inside(&edge.target)).flat_map(|edge| &edge.updates);
-    let changed: BTreeSet<Term> = updates.map(|update| update.0).collect();
+    let changed: BTreeSet<Term> =
+        updates.map(|update| update.0).filter(|variable| !is_fuel(*variable)).collect();
     let mut heads = members.clone();
     heads.retain(|at| match &system.locations[*at] {
         head if source.is_recursion => matches!(head.kind, LocationKind::Routine(_)),

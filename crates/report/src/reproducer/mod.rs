@@ -88,7 +88,7 @@ fn command(outcome: &Outcome, path: &Path) -> String {
 }
 
 /// The way to a file from the folder of another.
-fn relative(file: &Path, from: &Path) -> PathBuf {
+pub fn relative(file: &Path, from: &Path) -> PathBuf {
     let whole = |path: &Path| {
         Path::new(".")
             .join(path)

@@ -2,11 +2,17 @@
 
 use haltiff_c::Options;
 use haltiff_cert::file::Provenance;
-use haltiff_graph::Context;
+use haltiff_graph::{Context, DataModel, Integers};
 use haltiff_lower::{Detail, LOWERING};
-use haltiff_report::Outcome;
 
-use super::options::{CONTEXTS, DATA_MODELS, INTEGERS, value_named};
+pub const DATA_MODELS: [(&str, DataModel); 2] = [("ILP32", DataModel::Ilp32), ("LP64", DataModel::Lp64)];
+pub const CONTEXTS: [(&str, Context); 2] = [("program", Context::Program), ("library", Context::Library)];
+pub const INTEGERS: [(&str, Integers); 3] =
+    [("c", Integers::C), ("wrap", Integers::Wrap), ("unbounded", Integers::Unbounded)];
+
+pub fn value_named<T: Copy>(table: &[(&str, T)], name: &str) -> Option<T> {
+    table.iter().find(|entry| entry.0.eq_ignore_ascii_case(name)).map(|entry| entry.1)
+}
 
 const DETAILS: [(&str, Detail); 2] = [("coarse", Detail::Coarse), ("fine", Detail::Fine)];
 
@@ -14,15 +20,14 @@ fn name_of<T: PartialEq>(table: &[(&str, T)], value: T) -> String {
     table.iter().filter(|entry| entry.1 == value).map(|entry| entry.0).collect()
 }
 
-pub fn of(outcome: &Outcome) -> Provenance {
-    let options = &outcome.options;
+pub fn of(options: &Options, detail: Detail) -> Provenance {
     Provenance {
         entry: options.entry.clone(),
         data_model: name_of(&DATA_MODELS, options.data_model),
         integers: name_of(&INTEGERS, options.integers),
         include_folders: options.include_folders.iter().map(|folder| folder.display().to_string()).collect(),
         definitions: options.definitions.clone(),
-        detail: name_of(&DETAILS, outcome.detail),
+        detail: name_of(&DETAILS, detail),
         lowering: LOWERING,
         context: (options.context != Context::Program).then(|| name_of(&CONTEXTS, options.context)),
     }
