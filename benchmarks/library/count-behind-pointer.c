@@ -1,4 +1,4 @@
 /* A scalar behind a pointer is an input. */
-void f(int *count) {
-  while (*count != 0) --*count;
+void f(unsigned *count) {
+  while (*count != 0) *count -= *count < 10;
 }

@@ -117,6 +117,25 @@ impl Forms {
         }
     }
 
+    /// Whether the type, or that of one of its members or elements, passes the test.
+    pub fn contains(&self, form: FormId, test: &dyn Fn(FormId) -> bool) -> bool {
+        test(form)
+            || match &self.0[form].parts {
+                Parts::Elements(element) => self.contains(*element, test),
+                Parts::Members(members) => members.iter().any(|member| self.contains(member.2, test)),
+                Parts::None | Parts::Number(_) | Parts::Pointer(_) => false,
+            }
+    }
+
+    pub fn is_record(&self, form: FormId) -> bool {
+        matches!(self.0[form].parts, Parts::Members(_))
+    }
+
+    /// Whether it is a record that links to its own kind.
+    pub fn is_node(&self, form: FormId) -> bool {
+        self.is_record(form) && self.contains(form, &|part| self.pointee(part) == form)
+    }
+
     /// Whether it has pointers in an array, or parts that are not known.
     pub fn hides_pointers(&self, form: FormId) -> bool {
         match &self.0[form].parts {

@@ -6,6 +6,7 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock};
 
+use haltiff_ir::caller::Path;
 use haltiff_ir::{Assumption, Int, Position, Range};
 use rustc_hash::FxHashMap;
 
@@ -409,6 +410,15 @@ impl Program {
             VariableId::Global(index) => &self.globals[index as usize],
             VariableId::Local(index) => &function.locals[index as usize],
         }
+    }
+}
+
+impl Root {
+    /// Names what the pointer leads to. Each inlined call that opens a stream has its own.
+    pub fn pointee(&self, frame: usize) -> Path {
+        let name =
+            if self.kind == RootKind::Opened { &format!("{} #{frame}", self.name) } else { &self.name };
+        Path::of(name).then(0)
     }
 }
 

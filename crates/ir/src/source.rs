@@ -65,6 +65,7 @@ pub enum Assumption {
     PointerArithmetic,
     Allocation,
     Reallocation,
+    Dangling,
     /// The size of the result of `strcmp` and its kin.
     Comparison,
     Precision,
@@ -78,6 +79,7 @@ pub enum Assumption {
     Assembly,
     /// A loop waits for something that a device or another thread could change.
     Undisturbed,
+    Locale,
     /// From here on, the promises of a well-behaved caller. The first pointer does not point into the object.
     Separate(String, String),
     Typed,
@@ -122,25 +124,27 @@ impl fmt::Display for Assumption {
             Self::Volatile => "only the program changes its volatile objects",
             Self::InitialGlobals => "global variables have their initial values at the entry",
             Self::PointerArithmetic => "pointer arithmetic on null, or far out of an object, neither wraps around nor reaches another object",
-Self::Allocation => "allocation succeeds",
-Self::Reallocation => "realloc moves the block to a new address",
-Self::Comparison => "strcmp, strncmp and memcmp return the difference of the first unequal bytes",
-Self::Precision => "floating-point results are rounded to their types, without the x87's excess precision",
-Self::Callbacks => "code outside the file calls back only during a call of it or at exit, and only finitely often",
-Self::Assembly => "inline assembly ends, and writes only its outputs and what its operands reach",
+            Self::Allocation => "allocation succeeds",
+            Self::Reallocation => "realloc moves the block to a new address",
+            Self::Dangling => "a pointer to an object whose life has ended equals no pointer to another",
+            Self::Comparison => "strcmp, strncmp and memcmp return the difference of the first unequal bytes",
+            Self::Precision => "floating-point results are rounded to their types, without the x87's excess precision",
+            Self::Callbacks => "code outside the file calls back only during a call of it or at exit, and only finitely often",
+            Self::Assembly => "inline assembly ends, and writes only its outputs and what its operands reach",
             Self::Undisturbed => "no device and no other thread changes what the endless loop reads",
-            Self::Typed => "separate: memory that is written as one member or type is not read as another, unless a cast leads there",
+            Self::Locale => "characters are classified as in the C locale",
+            Self::Typed => "separate: memory that is written as one member or type is not read as another, unless the code casts it or takes its address",
             Self::Separate(pointer, object) => return write!(out, "separate: {pointer} does not point into {object}"),
             Self::Acyclic(links, start) => return write!(out, "acyclic: following {links} from {start} ends"),
             Self::Ring(links, head) => return write!(out, "ring: following {links} leads back to {head}"),
             Self::Finite(promise) => return write!(out, "finite: {promise}"),
             Self::Returns(name) => return write!(out, "returns: {name} returns, and writes only what its arguments reach"),
             Self::Weak(name) => return write!(out, "no other file replaces the weak definition of {name}"),
-Self::Library(name) => return write!(out, "{name} has no body: it is the C library's, and returns"),
-Self::External(name) => {
-let effects = "writes only what its arguments reach, and calls only functions that have escaped";
-return write!(out, "{name} has no body: it ends, may return any value, {effects}");
-}
+            Self::Library(name) => return write!(out, "{name} has no body: it is the C library's, and returns"),
+            Self::External(name) => {
+                let effects = "writes only what its arguments reach, and calls only functions that have escaped";
+                return write!(out, "{name} has no body: it ends, may return any value, {effects}");
+            }
         })
     }
 }

@@ -297,9 +297,9 @@ impl Run<'_> {
             let (moved, target) = (&objects[*mover], &objects[*home]);
             let is_held =
                 |holder: &GivenObject| holder.parts.values().any(|part| *part == Part::Pointer(*mover));
-            let is_link = objects
-                .iter()
-                .any(|holder| holder.form == target.form && holder.path.offsets.len() > 0 && is_held(holder));
+            let is_link = objects.iter().any(|holder| {
+                holder.form == target.form && !holder.path.offsets.is_empty() && is_held(holder)
+            });
             let closes = is_link && target.parts.values().any(|part| matches!(part, Part::Pointer(_)));
             let is_alike = moved.form == target.form || !matches!(forms[moved.form].parts, Parts::Members(_));
             let is_free =

@@ -303,33 +303,38 @@ impl<'m> Run<'m> {
             (Some(bits), Scalar::Float(float)) => Value::float_from_bits(bits as u64, float),
             (Some(value), Scalar::Int(_) | Scalar::Pointer) => Value::Int(value),
         };
+        self.deliver(receiver, scalar, value, drawn).unwrap_or_else(|pause| self.handle(pause));
+    }
+
+    fn deliver(
+        &mut self,
+        receiver: Receiver,
+        scalar: Scalar,
+        value: Value,
+        drawn: Option<&Int>,
+    ) -> Result<(), Pause> {
         let complete = |run: &mut Self, variable, value| {
             run.set(variable, value);
             run.frame.done += 1;
         };
-        let outcome = match (receiver, number) {
-            (Receiver::Target(variable), _) => Ok(complete(self, variable, value)),
-            (Receiver::Register(variable), _) => Ok(self.set(variable, value)),
-            (Receiver::Cell(address), _) => self.store(address, value, scalar),
-            (Receiver::Number { object, offset }, _) => {
-                Ok(self.receive_number((object, offset), scalar, drawn))
-            }
+        match (receiver, drawn.and_then(|value| i64::try_from(value).ok())) {
+            (Receiver::Target(variable), _) => complete(self, variable, value),
+            (Receiver::Register(variable), _) => self.set(variable, value),
+            (Receiver::Cell(address), _) => self.store(address, value, scalar)?,
+            (Receiver::Number { object, offset }, _) => self.receive_number((object, offset), scalar, drawn),
             (Receiver::Pointer { object, offset, form, target }, _) => {
-                self.receive_pointer((object, offset), form, drawn).map(|pointer| {
-                    target.into_iter().for_each(|target| complete(self, target.0, pointer));
-                })
+                let pointer = self.receive_pointer((object, offset), form, drawn)?;
+                target.into_iter().for_each(|target| complete(self, target.0, pointer));
             }
-            (Receiver::Joins { mover, home }, Some(joins)) => {
-                Ok(self.receive_joining(mover, home, joins != 0))
-            }
+            (Receiver::Joins { mover, home }, Some(joins)) => self.receive_joining(mover, home, joins != 0),
             (Receiver::Distance { mover, home }, Some(elements)) => {
-                self.receive_distance(mover, home, elements as i64)
+                self.receive_distance(mover, home, elements)?
             }
             (Receiver::Joins { .. } | Receiver::Distance { .. }, None) => {
-                Err(Pause::Stuck("an unknown distance"))
+                return Err(Pause::Stuck("an unknown distance"));
             }
-        };
-        outcome.unwrap_or_else(|pause| self.handle(pause));
+        }
+        Ok(())
     }
 
     /// Holds the run at an event that brings no value.

@@ -182,7 +182,7 @@ fn written(value: &Int, scalar: Option<Scalar>) -> String {
 fn quoted(bytes: &[u8]) -> String {
     match bytes.len() {
         0 => "nothing".to_owned(),
-        ..=MOST_ELEMENTS => format!("\"{}\"", bytes.escape_ascii()),
+        1..=MOST_ELEMENTS => format!("\"{}\"", bytes.escape_ascii()),
         length => format!("{length} bytes, \"{}…\"", bytes[..MOST_ELEMENTS].escape_ascii()),
     }
 }

@@ -61,6 +61,8 @@ pub struct Object {
     pub at_file_scope: bool,
     pub used: bool,
     pub address_taken: bool,
+    /// Code that is not modelled has its name, and so may do anything with it.
+    pub used_unseen: bool,
     /// A `goto` inside its scope may jump past its declaration.
     pub bypassable: bool,
     /// Why a use of it is not modelled.

@@ -117,8 +117,14 @@ impl<'a> Builder<'a> {
             }
             (None, Some(defined)) => {
                 let compares = matches!(routine.behaviour, Behaviour::Defined { compares: true, .. });
-                if compares && self.purpose != Purpose::Proof && self.frame.sign_only != Some(closing) {
+                if compares && self.frame.sign_only != Some(closing) {
                     self.lean(at, Assumption::Comparison);
+                }
+                if self.purpose != Purpose::Program && library::depends_on_locale(routine) {
+                    self.lean(at, Assumption::Locale);
+                }
+                if self.purpose == Purpose::Proof && library::may_block(routine) {
+                    self.lean(at, Assumption::Returns(routine.name.clone()));
                 }
                 self.defined_call(defined, arguments, ty, at)
             }
@@ -154,15 +160,12 @@ impl<'a> Builder<'a> {
                 adapt(argument.value, argument.ty, ty)
             }
         };
-        let values = routine.body.as_ref()?.parameters.iter().map(pass).collect::<Option<_>>()?;
+        let values: Vec<_> = routine.body.as_ref()?.parameters.iter().map(pass).collect::<Option<_>>()?;
         let returns = if is_same_record(returns, ty) { ty } else { returns };
         // `va_arg` gives values that are not modelled.
         arguments.filter(|_| routine.at.line > 0).for_each(|surplus| self.escape(surplus, at));
-        if self.purpose == Purpose::Proof {
-            self.may_jump(
-                self.request.sharing.behaviours.get(&key).is_some_and(|behaviour| behaviour.may_jump),
-                at,
-            );
+        if self.may_call_longjmp(key) {
+            self.may_jump(&values, at);
         }
         let callee = Callee::Direct(self.function_id(key));
         let value = self.in_file(if returns.is_record() { self.file } else { key.0 }, |builder| {

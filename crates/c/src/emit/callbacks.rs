@@ -20,6 +20,9 @@ impl Builder<'_> {
     pub(super) fn call_back(&mut self, at: Position) {
         if !self.exposure.callbacks.is_empty() {
             self.lean(at, Assumption::Callbacks);
+            if self.exposure.callbacks.iter().any(|callback| self.may_call_longjmp(*callback)) {
+                self.may_jump(&[], at);
+            }
             let callee = Callee::Direct(self.function_id(CALLBACKS));
             self.invoke(callee, Vec::new(), &Type::void(), at);
         }

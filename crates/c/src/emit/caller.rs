@@ -35,7 +35,7 @@ impl Builder<'_> {
     /// Whether some caller could find another value in it than its first one.
     pub(super) fn can_change(&self, key: ObjectKey) -> bool {
         let object = self.request.files.object(key);
-        let is_written = object.exported || self.request.sharing.changed.contains(&key);
+        let is_written = object.exported || object.used_unseen || self.request.sharing.changed.contains(&key);
         object.duration == Duration::Foreign
             || (object.duration == Duration::Static
                 && !object.ty.constant
@@ -66,10 +66,14 @@ impl Builder<'_> {
                     && object.at_file_scope
                     && (object.exported || self.file == self.request.entry.0)));
         let is_given = is_named || self.purpose == Purpose::Proof || is_foreign;
-        if !is_given || (self.from_main && is_own && !is_foreign) {
+        // What the library's models keep to themselves starts anew with each call.
+        let is_fresh = !is_foreign && if is_own { self.from_main } else { !object.exported };
+        if !is_given || is_fresh {
+            self.emit(object.at, Action::Share(Expr::Address(variable)));
             return false;
         }
-        let shared = is_own && (object.exported || object.address_taken) && !self.is_system(id);
+        let shared =
+            is_own && (object.exported || object.address_taken || object.used_unseen) && !self.is_system(id);
         let (name, kind) = match object.name.clone().filter(|_| is_named) {
             Some(name) if is_own && !self.is_system(id) => (name, RootKind::Global { shared }),
             Some(name) => (name, RootKind::Hidden { shared }),

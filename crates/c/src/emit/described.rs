@@ -8,7 +8,7 @@ use haltiff_typing::types::Type;
 
 use super::call::{Argument, adapt};
 use super::external::Call;
-use super::value::{compare, convert};
+use super::value::{compare, convert, zero};
 use super::{Builder, scalar};
 use crate::files::Purpose;
 use haltiff_graph::RootKind;
@@ -31,10 +31,7 @@ impl Builder<'_> {
         }
         for stream in arguments.iter().filter(|argument| library::is_stream(argument.ty, &self.unit.types)) {
             if self.purpose == Purpose::Example {
-                self.compute(stream.ty, call.at, |target| Action::StreamState {
-                    target,
-                    handle: stream.value.clone(),
-                });
+                self.use_stream(call, stream);
             }
         }
         if self.purpose == Purpose::Example && library::has_proof_model(call.routine) {
@@ -44,6 +41,18 @@ impl Builder<'_> {
             self.cause(call, effect, &arguments)?;
         }
         self.returned(call, &contract.result, &arguments)
+    }
+
+    /// An example must not write to a stream that it reads, since it would not read what it has written.
+    fn use_stream(&mut self, call: &Call, stream: &Argument<'_>) {
+        let (at, int, handle) = (call.at, Type::int(), stream.value.clone());
+        match self.unit.models.get("example_putc").filter(|_| library::writes_stream(call.routine)) {
+            Some(putc) => {
+                let byte = Argument { value: zero(scalar(&int)), ty: &int, source: None };
+                self.defined_call((self.file, *putc), vec![byte, stream.clone()], &int, at);
+            }
+            None => _ = self.compute(stream.ty, at, |target| Action::StreamState { target, handle }),
+        }
     }
 
     fn cause(&mut self, call: &Call, effect: &Effect, arguments: &[Argument<'_>]) -> Option<()> {
@@ -174,7 +183,7 @@ impl Builder<'_> {
                 return Some(self.give_pointer("a stream that it opens".to_owned(), RootKind::Opened, at));
             }
             (Returned::Unknown | Returned::Opened | Returned::Any(_) | Returned::Between(..), _) => {
-                return Some(self.unknown_value(ty, at));
+                return Some(self.library_value(ty, at));
             }
         };
         let value = self.settle(value, &Type::void().pointer(), at);

@@ -22,6 +22,7 @@ impl Builder<'_> {
         let allocates =
             matches!(function, MemoryFunction::Malloc | MemoryFunction::Calloc | MemoryFunction::Realloc);
         let result = if allocates && self.purpose == Purpose::Proof {
+            self.change_errno(at);
             let (succeeds, mut fits) = (self.unknown_value(&Type::int(), at), None);
             let result = self.null_unless(succeeds, at, |builder| {
                 fits = builder.memory_result(function, arguments, at);

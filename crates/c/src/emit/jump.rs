@@ -9,7 +9,7 @@ use haltiff_typing::types::Type;
 
 use super::Builder;
 use super::value::{compare, zero};
-use crate::files::Purpose;
+use crate::files::{FunctionKey, Purpose};
 
 #[derive(Clone, Copy)]
 pub struct LandingPad {
@@ -50,7 +50,7 @@ impl Builder<'_> {
             }
             (Jump::Set, None) if self.purpose == Purpose::Example => {}
             (Jump::Long, _) => {
-                self.may_jump(true, at);
+                self.may_jump(&[], at);
                 self.frame.blocks.end(Exit::Stop(None));
             }
             (Jump::Set, None) => self.unmodelled(at, "a second `setjmp` in one function"),
@@ -59,11 +59,14 @@ impl Builder<'_> {
         zero(haltiff_graph::Scalar::Int(IntType::INT))
     }
 
-    /// Comes before a call.
-    pub(super) fn may_jump(&mut self, may: bool, at: Position) {
-        let Some(LandingPad { head, is_set, result }) = self.frame.landing_pad.filter(|_| may) else {
-            return;
-        };
+    pub(super) fn may_call_longjmp(&self, function: FunctionKey) -> bool {
+        self.request.sharing.behaviours.get(&function).is_some_and(|behaviour| behaviour.may_jump)
+    }
+
+    /// Comes before a call, and stands for all that the callee writes before it jumps.
+    pub(super) fn may_jump(&mut self, arguments: &[Expr], at: Position) {
+        let Some(LandingPad { head, is_set, result }) = self.frame.landing_pad else { return };
+        arguments.iter().for_each(|argument| self.emit(at, Action::Share(argument.clone())));
         self.only_if(Expr::Read(is_set), |builder| {
             let value = builder.unknown_value(&Type::int(), at);
             builder.only_if(

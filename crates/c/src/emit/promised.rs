@@ -39,7 +39,11 @@ impl<'a> Builder<'a> {
                 self.emit(at, Action::Share(Expr::Read(*parameter)));
             }
         }
-        self.emit(at, Action::Clobber(self.request.sharing.behaviours[&key].writes.clone()));
+        let writes = &self.request.sharing.behaviours[&key].writes;
+        if writes.meets(&self.request.sharing.outside) {
+            self.lean(at, Assumption::Returns("unknown code that a callee runs".to_owned()));
+        }
+        self.emit(at, Action::Clobber(writes.clone()));
         if let Some(result) = self.frame.result {
             self.emit(at, Action::Scramble { to: Expr::Read(result), size: Some(self.size(returns)) });
         }
@@ -68,7 +72,10 @@ impl<'a> Builder<'a> {
         let candidates = form
             .and_then(|form| self.request.sharing.addressed.get(&form))
             .filter(|_| self.purpose == Purpose::Proof);
-        self.may_jump(candidates.is_some_and(|candidates| candidates.1), at);
+        let values = Vec::from_iter(arguments.iter().map(|argument| argument.value.clone()));
+        if candidates.is_some_and(|candidates| candidates.1) {
+            self.may_jump(&values, at);
+        }
 
         let is_own =
             self.compute(&Type::int(), at, |target| Action::Recognise { target, pointer: pointer.clone() });
@@ -76,7 +83,6 @@ impl<'a> Builder<'a> {
             (self.temporary(ty, at), [(); 3].map(|()| self.frame.blocks.add()));
         self.frame.blocks.branch(is_own, own, foreign);
         self.frame.blocks.join(own);
-        let values = arguments.iter().map(|argument| argument.value.clone()).collect();
         let value = self.invoke(Callee::Indirect(pointer), values, ty, at);
         self.emit(at, Action::Assign { target, value });
         self.frame.blocks.jump(end);
@@ -118,7 +124,11 @@ impl<'a> Builder<'a> {
             at,
         );
         if routine.noreturn {
+            self.may_jump(&[], at);
             self.frame.blocks.end(Exit::Stop(None));
+        } else if library::may_end_run(routine) {
+            let goes_on = self.unknown_value(&Type::int(), at);
+            self.require(goes_on, None);
         }
         value
     }
@@ -166,6 +176,14 @@ impl<'a> Builder<'a> {
             .then_some(&place.ty)
     }
 
+    /// A result that is not modelled. A pointer may be to a buffer that the library has filled again.
+    pub(super) fn library_value(&mut self, ty: &Type, at: Position) -> Expr {
+        if self.purpose == Purpose::Proof && ty.pointee().is_some() {
+            self.emit(at, Action::Outside { writes_escaped: false });
+        }
+        self.unknown_value(ty, at)
+    }
+
     pub(super) fn change_errno(&mut self, at: Position) {
         if let Some(errno) = self.request.files.errno().filter(|_| at.line > 0) {
             let to = Expr::Address(self.global(errno));
@@ -181,7 +199,7 @@ impl<'a> Builder<'a> {
     ) -> Option<Expr> {
         let Call { ty, at, .. } = *call;
         match intrinsic {
-            Intrinsic::Any => return Some(self.unknown_value(ty, at)),
+            Intrinsic::Any => return Some(self.library_value(ty, at)),
             Intrinsic::Open => {
                 return Some(self.give_pointer("a stream that it opens".to_owned(), RootKind::Opened, at));
             }

@@ -23,6 +23,8 @@ pub enum KindKey {
     Number(i64),
     Pointer,
     Variable(ObjectKey),
+    /// The memory of unknown code, which only that code writes.
+    Outside,
 }
 
 #[derive(Default)]
@@ -144,11 +146,12 @@ impl Kinds {
         self.leaf(inner, offset % size - own.start).or_else(|| Some(self.member(form, own.start)))
     }
 
-    /// The types that can be reached from an object of this type, and that type.
-    pub fn reach(&self, form: FormId, seen: &mut rustc_hash::FxHashSet<FormId>) {
-        let mut pending = vec![(form, true)];
+    /// The types that can be reached from an object of this type, and that type, but for those that are `seen`.
+    pub fn reach(&self, form: FormId, seen: &mut rustc_hash::FxHashSet<FormId>) -> Vec<FormId> {
+        let (mut pending, mut new) = (vec![(form, true)], Vec::new());
         while let Some((form, is_object)) = pending.pop() {
             if !is_object || seen.insert(form) {
+                new.extend(is_object.then_some(form));
                 match &self.forms.0[form].parts {
                     Parts::Pointer(pointee) => pending.push((*pointee, true)),
                     Parts::Elements(element) => pending.push((*element, false)),
@@ -157,6 +160,14 @@ impl Kinds {
                 }
             }
         }
+        new
+    }
+
+    /// The type by which the library's models know a `FILE` or a `DIR`, if this is one of those.
+    pub fn model_of(&self, form: FormId) -> Option<FormId> {
+        let forms = &self.forms.0;
+        ["struct _IO_FILE", "struct __dirstream"].contains(&forms[form].name.as_str()).then_some(())?;
+        forms.iter().position(|model| model.name == "struct __stream")
     }
 
     /// The names of the pointers that are this kind.

@@ -18,7 +18,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::kinds::KindKey;
-use self::origins::Origin;
+use self::origins::{Feed, Holder, Origin};
 use self::survey::{Notes, Sketch, Survey};
 use crate::files::{Files, FunctionKey, ObjectKey};
 
@@ -38,6 +38,8 @@ pub struct Sharing {
     pub changed: FxHashSet<ObjectKey>,
     /// The static variables that a function whose address is taken may write.
     pub called_back: FxHashSet<ObjectKey>,
+    /// A function that writes in this zone runs unknown code.
+    pub outside: Zone,
     pub object_forms: FxHashMap<ObjectKey, FormId>,
 }
 
@@ -84,6 +86,7 @@ impl Sharing {
                 .insert(address(expr), Arc::new(Access { text, zone, form: sketch.form, within, members }));
         }
         sharing.add_behaviours(files, &mut resolver);
+        sharing.outside = Zone::of(vec![resolver.survey.kinds.kind(KindKey::Outside)]);
         let Survey { kinds, changed, forms, .. } = resolver.survey;
         Self { forms: Arc::new(kinds.forms), changed, object_forms: forms, ..sharing }
     }
@@ -101,19 +104,21 @@ impl Sharing {
             addressed.iter().zip(functions.len()..).map(|(group, node)| (group.0, node)),
         );
         let node = |key: &FunctionKey| functions.binary_search_by_key(key, |function| function.0).ok();
-        let callees = |notes: &Notes| {
-            let indirect = notes.calls_any.iter().filter_map(|form| by_type.get(form).copied());
+        let (own, reached): (Vec<_>, Vec<_>) =
+            functions.iter().map(|function| resolver.writes(files, &function.1)).unzip();
+        let callees = |notes: &Notes, reached: &FxHashSet<FormId>| {
+            let indirect =
+                notes.calls_any.iter().chain(reached).filter_map(|form| by_type.get(form).copied());
             Vec::from_iter(notes.calls.iter().filter_map(node).chain(indirect))
         };
-        let edges = functions.iter().map(|function| callees(&function.1));
+        let edges = functions.iter().zip(&reached).map(|(function, reached)| callees(&function.1, reached));
         let edges = Vec::from_iter(
             edges.chain(addressed.iter().map(|group| group.1.iter().filter_map(node).collect())),
         );
         let returns =
             |node: usize| functions.get(node).is_none_or(|function| !files.routine(function.0).noreturn);
 
-        let own = functions.iter().map(|function| resolver.writes(files, &function.1));
-        let mut writes = Vec::from_iter(own.chain(addressed.iter().map(|_| Zone::nothing())));
+        let mut writes = Vec::from_iter(own.into_iter().chain(addressed.iter().map(|_| Zone::nothing())));
         // What a function writes before it jumps away is seen by the one that it jumps to.
         let is_seen = |caller: usize, callee: usize| {
             returns(callee) || functions.get(caller).is_some_and(|function| function.1.sets_jump > 0)
@@ -199,31 +204,43 @@ impl Resolver<'_> {
         resolved.clone()
     }
 
-    fn writes(&mut self, files: &Files, notes: &Notes) -> Zone {
-        if notes.obstacle.is_some() {
-            return Zone::default();
+    /// The kinds of memory and the types that unknown code can get to from what a function hands out.
+    fn reach(&mut self, notes: &Notes) -> (Vec<u32>, FxHashSet<FormId>) {
+        let Survey { kinds, origins, .. } = &mut self.survey;
+        let (mut found, mut forms, mut seen) = (Vec::new(), FxHashSet::default(), FxHashSet::default());
+        let handed =
+            notes.hands_out.iter().map(|sketch| (origins.of(&sketch.feeds), Origin::Whole(sketch.form)));
+        let mut pending = Vec::from_iter(handed.flat_map(|(origins, own)| origins.into_iter().chain([own])));
+        while let Some(origin) = pending.pop() {
+            let known = found.len();
+            match origin {
+                _ if !seen.insert(origin) => {}
+                Origin::Part(kind) => found.push(kind),
+                Origin::Whole(form) => {
+                    for form in kinds.reach(form, &mut forms) {
+                        kinds.within(kinds.model_of(form).unwrap_or(form), 0..i64::MAX, &mut found);
+                    }
+                }
+            }
+            // A member's type need not tell what it points to.
+            pending.extend(
+                found[known..].iter().flat_map(|kind| origins.of(&[Feed::of(Holder::Member(*kind))])),
+            );
         }
-        let (mut found, mut reached) = (Vec::new(), FxHashSet::default());
-        for sketch in &notes.hands_out {
-            let wholes = self
-                .survey
-                .origins
-                .of(&sketch.feeds)
-                .into_iter()
-                .filter_map(|origin| if let Origin::Whole(form) = origin { Some(form) } else { None });
-            wholes.chain([sketch.form]).for_each(|form| self.survey.kinds.reach(form, &mut reached));
+        (found, forms)
+    }
+
+    /// What the function writes itself, and the types of the functions that it lets unknown code call.
+    fn writes(&mut self, files: &Files, notes: &Notes) -> (Zone, FxHashSet<FormId>) {
+        let (mut found, forms) = self.reach(notes);
+        let runs_outside = notes.calls_outside || !notes.calls_any.is_empty();
+        let errno = files.errno().filter(|_| notes.calls_library || runs_outside).map(KindKey::Variable);
+        let others = errno.into_iter().chain(runs_outside.then_some(KindKey::Outside));
+        found.extend(others.map(|key| self.survey.kinds.kind(key)));
+        let mut zone = if notes.obstacle.is_some() { Zone::default() } else { Zone::of(found) };
+        for sketch in notes.writes.iter().chain(&notes.hands_out) {
+            zone.absorb(&self.resolve(sketch).0);
         }
-        reached.into_iter().for_each(|form| self.survey.kinds.within(form, 0..i64::MAX, &mut found));
-        let errno = files
-            .errno()
-            .filter(|_| notes.calls_library || notes.calls_outside || !notes.calls_any.is_empty());
-        found.extend(errno.map(|errno| self.survey.kinds.kind(KindKey::Variable(errno))));
-        let mut zone = Zone::of(found);
-        notes
-            .writes
-            .iter()
-            .chain(&notes.hands_out)
-            .for_each(|sketch| _ = zone.absorb(&self.resolve(sketch).0));
-        zone
+        (zone, forms)
     }
 }

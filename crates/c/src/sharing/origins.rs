@@ -20,7 +20,9 @@ pub enum Origin {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Holder {
     Variable(ObjectKey),
-    Memory(Kind),
+    Member(Kind),
+    /// The elements of arrays, and whatever else a pointer to a pointer leads to.
+    Memory,
     Result(FunctionKey),
     /// An argument of the calls through pointers to this type, or without an index their result.
     Indirect(FormId, Option<usize>),
@@ -42,11 +44,23 @@ pub enum Feed {
 pub struct Origins {
     held: FxHashMap<Holder, BTreeSet<Origin>>,
     edges: FxHashMap<Holder, rustc_hash::FxHashSet<(Holder, bool)>>,
+    /// For each variable, the holders that it is copied from, unless they point to records.
+    sources: FxHashMap<Holder, Vec<Holder>>,
+    /// Holders whose use shows where they may point.
+    hints: Vec<(Holder, Vec<Feed>)>,
 }
 
 impl Feed {
     pub fn of(holder: Holder) -> Self {
         Self::Holder { holder, with_wholes: true }
+    }
+
+    /// A variable or a member. Any other holder has too many uses to learn from one.
+    fn holder(&self) -> Option<Holder> {
+        match *self {
+            Self::Holder { holder: holder @ (Holder::Variable(_) | Holder::Member(_)), .. } => Some(holder),
+            _ => None,
+        }
     }
 
     pub fn without_wholes(self) -> Option<Self> {
@@ -70,7 +84,29 @@ impl Origins {
         }
     }
 
+    /// Notes that a variable receives the pointer, for the hints about that variable.
+    pub fn copy(&mut self, feeds: &[Feed], to: Holder) {
+        self.sources.entry(to).or_default().extend(feeds.iter().filter_map(Feed::holder));
+    }
+
+    /// The code takes a pointer for one that comes from `others`, and so do all that it was copied from.
+    pub fn hint(&mut self, pointer: &[Feed], others: &[Feed]) {
+        self.hints.extend(pointer.iter().filter_map(Feed::holder).map(|holder| (holder, others.to_vec())));
+    }
+
+    fn follow_hints(&mut self) {
+        let mut seen = rustc_hash::FxHashSet::default();
+        while let Some((holder, feeds)) = self.hints.pop() {
+            if seen.insert((holder, feeds.clone())) {
+                self.flow(&feeds, holder);
+                let sources = self.sources.get(&holder).into_iter().flatten();
+                self.hints.extend(sources.map(|source| (*source, feeds.clone())));
+            }
+        }
+    }
+
     pub fn solve(&mut self) {
+        self.follow_hints();
         let held = self.held.iter();
         let mut pending = Vec::from_iter(
             held.flat_map(|(holder, origins)| origins.iter().map(|origin| (*holder, *origin))),

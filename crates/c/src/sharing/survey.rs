@@ -86,9 +86,7 @@ impl<'a> Survey<'a> {
 
     fn add_file(&mut self, file: usize) {
         (self.file, self.unit, self.function) = (file, &self.files.all[file].unit, None);
-        for (id, object) in
-            self.unit.objects.iter().enumerate().filter(|(_, object)| object.used || object.exported)
-        {
+        for (id, object) in self.unit.objects.iter().enumerate() {
             if matches!(object.duration, Duration::Static | Duration::Foreign)
                 && (object.used || object.initializer.is_some())
             {
@@ -172,11 +170,39 @@ impl<'a> Survey<'a> {
         for part in parts.iter().filter(|part| part.value.constant().is_none()) {
             let (feeds, form) = (self.value(&part.value), self.form(ty));
             let holder = match self.kinds.leaf(form, part.offset as i64) {
-                Some(member) => Holder::Memory(member),
+                Some(member) => Holder::Member(member),
                 None if ty.scalar().is_some() => Holder::Variable(self.variable(id)),
-                None => Holder::Memory(self.kinds.kind(KindKey::Pointer)),
+                None => Holder::Memory,
             };
-            self.origins.flow(&feeds, holder);
+            self.assign(&feeds, holder);
+        }
+    }
+
+    fn assign(&mut self, feeds: &[Feed], to: Holder) {
+        self.origins.flow(feeds, to);
+        if matches!(to, Holder::Variable(_)) && self.is_plain(feeds) {
+            self.origins.copy(feeds, to);
+        }
+    }
+
+    /// Whether nothing in the expression itself shows a record or a member that the pointer leads into.
+    fn is_plain(&self, feeds: &[Feed]) -> bool {
+        feeds.iter().all(|feed| match *feed {
+            Feed::Origin(Origin::Whole(form)) => !self.kinds.is_record(form),
+            Feed::Origin(Origin::Part(kind)) => {
+                !matches!(self.kinds.keys[kind as usize], KindKey::Member(..))
+            }
+            Feed::Holder { .. } => true,
+        })
+    }
+
+    /// Pointers that the code compares may point to the same memory.
+    fn compare(&mut self, pair: &'a [Expr; 2]) {
+        let feeds = pair.each_ref().map(|side| self.value(side));
+        for (side, own, other) in [(&pair[0], &feeds[0], &feeds[1]), (&pair[1], &feeds[1], &feeds[0])] {
+            if side.ty.pointee().is_some_and(|pointee| !pointee.is_record()) && self.is_plain(own) {
+                self.origins.hint(own, other);
+            }
         }
     }
 
@@ -189,8 +215,12 @@ impl<'a> Survey<'a> {
             Kind::Address(place) => (self.address(place, true), Some(&place.ty)),
             Kind::Assign(pair) => {
                 let (feeds, holder) = (self.value(&pair[1]), self.access(&pair[0], true));
-                self.origins.flow(&feeds, holder);
+                self.assign(&feeds, holder);
                 (feeds, pair[0].ty.pointee())
+            }
+            Kind::Compare(_, pair) | Kind::Distance(pair) => {
+                self.compare(pair);
+                (Vec::new(), None)
             }
             Kind::Update { parts, .. } => {
                 self.value(&parts[1]);
@@ -240,6 +270,13 @@ impl<'a> Survey<'a> {
     fn cast(&mut self, mut feeds: Vec<Feed>, from: Option<&Type>, to: &Type) -> Vec<Feed> {
         let (from, to) = (from.map_or(SHAPELESS, |from| self.form(from)), self.form(to));
         let (from, to) = (self.kinds.innermost(from), self.kinds.innermost(to));
+        if from != to
+            && self.kinds.forms.0[to].size > 1
+            && !self.kinds.is_record(from)
+            && self.is_plain(&feeds)
+        {
+            self.origins.hint(&feeds, &[Feed::Origin(Origin::Whole(to))]);
+        }
         if self.kinds.is_record(to) && !self.kinds.is_record(from) {
             return feeds.into_iter().filter_map(Feed::without_wholes).collect();
         }
@@ -252,9 +289,8 @@ impl<'a> Survey<'a> {
         let (sketch, holder) = self.place(place, escapes);
         let innermost = self.kinds.innermost(sketch.form);
         if matches!(self.kinds.forms.0[innermost].parts, haltiff_graph::forms::Parts::Pointer(_)) {
-            let plain = Holder::Memory(self.kinds.kind(KindKey::Pointer));
-            self.origins.flow(&[Feed::of(plain)], holder);
-            self.origins.flow(&[Feed::of(holder)], plain);
+            self.origins.flow(&[Feed::of(Holder::Memory)], holder);
+            self.origins.flow(&[Feed::of(holder)], Holder::Memory);
         }
         // The members of a record tell by themselves what they are.
         let parts = sketch.kinds.into_iter().filter(|_| !self.kinds.is_record(innermost));
@@ -303,7 +339,7 @@ impl<'a> Survey<'a> {
                 let start = outer.bytes.map_or(0, |bytes| bytes.start) + offset;
                 let size = Some(self.kinds.forms.0[form].size).filter(|size| *size > 0);
                 let bytes = Some(start..size.map_or(i64::MAX, |size| start + size));
-                (Sketch { kinds, bytes, form, ..outer }, Holder::Memory(member))
+                (Sketch { kinds, bytes, form, ..outer }, Holder::Member(member))
             }
             Kind::Deref(pointer) => {
                 let feeds = match &pointer.kind {
@@ -320,10 +356,7 @@ impl<'a> Survey<'a> {
                 if place.ty.scalar().is_some() {
                     self.kinds.within(form, 0..i64::MAX, &mut kinds);
                 }
-                (
-                    Sketch { kinds, feeds, pointee: form, bytes: None, form },
-                    Holder::Memory(self.kinds.kind(KindKey::Pointer)),
-                )
+                (Sketch { kinds, feeds, pointee: form, bytes: None, form }, Holder::Memory)
             }
             Kind::Routine(_) => (Sketch::default(), Holder::Integers),
             _ => {
@@ -334,7 +367,12 @@ impl<'a> Survey<'a> {
     }
 
     fn call(&mut self, callee: &'a Expr, arguments: &'a [Expr]) -> Vec<Feed> {
-        let feeds = Vec::from_iter(arguments.iter().map(|argument| self.value(argument)));
+        let mut feeds = Vec::from_iter(arguments.iter().map(|argument| self.value(argument)));
+        if let Some(record) = self.overrun_record(callee, arguments) {
+            feeds[0].push(Feed::Origin(Origin::Whole(record)));
+        }
+        // Code that is not known may return the address of a member that it is given.
+        let parts = Vec::from_iter(feeds.iter().flatten().filter_map(|feed| feed.without_wholes()));
         let pointees = Vec::from_iter(
             arguments.iter().zip(&feeds).map(|(argument, feeds)| self.pointee(argument, feeds)),
         );
@@ -348,28 +386,74 @@ impl<'a> Survey<'a> {
                 .for_each(|(index, feeds)| self.origins.flow(feeds, Holder::Indirect(form, Some(index))));
             self.notes.calls_any.push(form);
             self.notes.hands_out.extend(pointees.into_iter().flatten());
-            return vec![Feed::of(Holder::Indirect(form, None))];
+            return [vec![Feed::of(Holder::Indirect(form, None))], parts].concat();
         };
         let (routine, defined) =
             (self.unit.routine(id), self.files.definition((self.file, id), Purpose::Proof));
         if let Some(defined) = defined {
             let parameters = self.parameters(defined).into_iter().chain(std::iter::repeat(Holder::Variadic));
-            parameters.zip(&feeds).for_each(|(parameter, feeds)| self.origins.flow(feeds, parameter));
+            parameters.zip(&feeds).for_each(|(parameter, feeds)| self.assign(feeds, parameter));
             self.notes.calls.push(defined);
         }
+        self.library_writes(id, arguments, &pointees);
         let scans = matches!(&routine.behaviour, Behaviour::Described(contract) if contract.effects.iter().any(|effect| matches!(effect, Effect::Scans(_))));
         match defined {
             Some(defined) if !scans => vec![Feed::of(Holder::Result(defined))],
             _ => {
                 self.outside_call(id, pointees);
                 // Such as `memcpy`, it may return what it is given.
-                if matches!(routine.behaviour, Behaviour::Unknown { .. }) {
-                    Vec::new()
-                } else {
-                    feeds.concat()
-                }
+                if matches!(routine.behaviour, Behaviour::Unknown { .. }) { parts } else { feeds.concat() }
             }
         }
+    }
+
+    /// What a function of the library writes besides what its row lists: a record of its own that it returns, and
+    /// the arguments of a format that is not known to be harmless.
+    fn library_writes(&mut self, id: RoutineId, arguments: &[Expr], pointees: &[Option<Sketch>]) {
+        let routine = self.unit.routine(id);
+        let Behaviour::Described(contract) = &routine.behaviour else { return };
+        if let Some(record) = routine.signature.returns.pointee().filter(|pointee| pointee.is_record()) {
+            let (form, mut kinds) = (self.form(record), Vec::new());
+            self.kinds.within(form, 0..i64::MAX, &mut kinds);
+            self.notes.writes.insert(Sketch { kinds, ..Sketch::default() });
+        }
+        for effect in &contract.effects {
+            match *effect {
+                Effect::Prints(index) => {
+                    let text = arguments.get(index).and_then(|format| self.unit.literal_text(format));
+                    let is_harmless = text.is_some_and(|text| library::format::printed(&text).is_some());
+                    let counts = pointees.iter().skip(index + 1).flatten().filter(|pointee| {
+                        !is_harmless
+                            && !self.kinds.is_record(pointee.form)
+                            && self.kinds.forms.0[pointee.form].size > 1
+                    });
+                    self.notes.writes.extend(counts.cloned());
+                }
+                Effect::WritesAll if routine.name.contains("scanf") => {
+                    self.notes
+                        .writes
+                        .insert(Sketch { feeds: vec![Feed::of(Holder::Variadic)], ..Sketch::default() });
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// The record that `memset` or `memcpy` may write more of than the member that it starts at.
+    fn overrun_record(&mut self, callee: &Expr, arguments: &[Expr]) -> Option<FormId> {
+        let behaviour = &self.unit.routine(callee.routine()?).behaviour;
+        let (Behaviour::Memory(MemoryFunction::Fill | MemoryFunction::Copy), [to, _, size]) =
+            (behaviour, arguments)
+        else {
+            return None;
+        };
+        let Kind::Address(place) = &to.kind else { return None };
+        let Kind::Member { record, .. } = &place.kind else { return None };
+        let fits = size
+            .constant()
+            .zip(self.unit.types.size(&place.ty))
+            .is_some_and(|(size, own)| *size <= own.into());
+        (!fits && !matches!(place.ty.shape, Shape::Array(..))).then(|| self.form(&record.ty))
     }
 
     /// What an argument points to.
@@ -381,6 +465,10 @@ impl<'a> Survey<'a> {
         };
         let (form, mut kinds) = (self.form(ty), Vec::new());
         self.kinds.within(form, 0..i64::MAX, &mut kinds);
+        // Memory that has no type is bytes.
+        if form == SHAPELESS && self.is_plain(feeds) {
+            kinds.push(self.kinds.kind(KindKey::Number(1)));
+        }
         let sketch = Sketch { kinds, feeds: feeds.to_vec(), pointee: form, bytes: None, form };
         self.sketches.push((self.file, argument, sketch.clone()));
         Some(sketch)
@@ -399,6 +487,8 @@ impl<'a> Survey<'a> {
             (Behaviour::Memory(MemoryFunction::Fill | MemoryFunction::Copy), _) => {
                 notes.writes.extend(only(0))
             }
+            (Behaviour::Memory(_), _) => notes.calls_library = true,
+            (Behaviour::Unknown { .. }, _) if routine.noreturn => notes.jumps = true,
             (Behaviour::Described(contract), _) => {
                 notes.calls_library = true;
                 for effect in &contract.effects {

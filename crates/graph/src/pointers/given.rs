@@ -46,7 +46,7 @@ impl Given {
     pub fn can_be_pointed_to(&self) -> bool {
         let is_shared =
             matches!(self.kind, RootKind::Global { shared: true } | RootKind::Hidden { shared: true });
-        !self.is_variable() || is_shared
+        (!self.is_variable() || is_shared) && self.kind != RootKind::Opened
     }
 
     /// Whether a condition at the call can speak of what it holds.
@@ -58,6 +58,11 @@ impl Given {
 impl GivenObjects {
     pub fn get(&self, object: ObjectId) -> Option<&Given> {
         self.0.get(&object)
+    }
+
+    /// The object, and those whose pointers lead to it.
+    pub fn ancestors(&self, object: ObjectId) -> impl Iterator<Item = ObjectId> {
+        std::iter::successors(Some(object), |object| self.get(*object)?.parent)
     }
 
     pub(super) fn add_variable(&mut self, object: ObjectId, root: &Root) {
@@ -78,10 +83,9 @@ impl GivenObjects {
         &mut self,
         objects: &mut Objects,
         forms: &Forms,
-        root: &Root,
+        (root, path): (&Root, Path),
         many: bool,
     ) -> ObjectId {
-        let path = Path::of(&root.name).then(0);
         if let Some((known, given)) = self.0.iter_mut().find(|known| known.1.path == path) {
             given.many |= many;
             return *known;
@@ -110,12 +114,14 @@ impl GivenObjects {
             return known.1.absorb(&access.zone);
         }
         let (own, form) = (&self.0[&object], forms.pointee(access.form));
-        let line = std::iter::successors(Some(object), |object| self.0[object].parent);
         // The first node stays by itself, since it may be a header that only has the type of a node.
         let is_node =
             |object: &ObjectId| self.0[object].form == form && self.0[object].path.offsets.len() > 1;
-        let folded =
-            line.filter(is_node).last().or((own.path.offsets.len() >= LONGEST_PATH).then_some(object));
+        let folded = self
+            .ancestors(object)
+            .filter(is_node)
+            .last()
+            .or((own.path.offsets.len() >= LONGEST_PATH).then_some(object));
         let child = match folded {
             Some(node) => {
                 self.multiply(node);

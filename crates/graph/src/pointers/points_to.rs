@@ -182,8 +182,8 @@ impl<'f> PointsTo<'f> {
                 match self.objects.of_variable(slot(variable)) {
                     Some(object) => self.given.add_variable(object, root),
                     None => {
-                        let object =
-                            self.given.pointee(&mut self.objects, &flat.program.forms, root, is_repeated);
+                        let (forms, root) = (&flat.program.forms, (&**root, root.pointee(frame)));
+                        let object = self.given.pointee(&mut self.objects, forms, root, is_repeated);
                         self.grow();
                         self.assign(slot(variable), Fact::pointer(object));
                     }
@@ -479,10 +479,19 @@ impl<'f> PointsTo<'f> {
     fn copy_pointers(&mut self, to: &Targets, object: ObjectId, start: Offsets, size: Option<i64>) -> bool {
         let (forms, form) = (&self.flat.program.forms, self.given.0[&object].form);
         let Some((start, size)) = start.exact().zip(size) else { return false };
-        let width = self.flat.width(Scalar::Pointer);
-        for (offset, form) in
-            forms.pointers(form).into_iter().filter(|(at, _)| (start..start + size).contains(at))
-        {
+        let (width, mut pointers) = (self.flat.width(Scalar::Pointer), forms.pointers(form));
+        pointers.retain(|(at, _)| (start..start + size).contains(at));
+        pointers.sort();
+        // The bytes between them may be read as a pointer too.
+        let starts = [start].into_iter().chain(pointers.iter().map(|pointer| pointer.0 + width));
+        let gaps = starts.zip(pointers.iter().map(|pointer| pointer.0).chain([start + size]));
+        for (from, end) in gaps.filter(|(from, end)| from < end) {
+            self.store(
+                to,
+                &Content { offsets: Offsets::only(from - start), ..Content::bytes(Some(end - from), false) },
+            );
+        }
+        for (offset, form) in pointers {
             let (at, access) = (Offsets::only(offset), Access { form, ..Access::default() });
             self.explore((object, at), &access);
             let fact = self.loaded(&[(object, at)], Scalar::Pointer, &access.zone);

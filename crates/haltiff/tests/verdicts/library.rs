@@ -1,5 +1,6 @@
 //! The rows of `benchmarks/library/expected.tsv`: each verdict, cause and precondition, with its evidence.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::process::Command;
 
@@ -15,7 +16,7 @@ fn fault(row: &[&str], folder: &Path) -> Result<(), String> {
         ["certificate.json", "reproducer.c"].map(|name| folder.join(name).display().to_string());
     let limits = match need {
         "exact" => ["--refine", "50"],
-        "sound" => ["--timeout", "2"],
+        "sound" => ["--timeout", "0.7"],
         _ => ["--refine", "0"],
     };
     let flags = [
@@ -35,23 +36,27 @@ fn fault(row: &[&str], folder: &Path) -> Result<(), String> {
     }
     require(report["verdict"] == verdict, "another verdict")?;
     require(cause == "-" || report["cause"] == cause, "another cause")?;
+    if need == "sound" && verdict == "false" {
+        // A run that hangs may be found before a wrong proof is.
+        let proved = json(&program, &[&flags[..4], &limits, &["--learner", "trace"]].concat());
+        require(proved["verdict"] != "true", "a proof that it ends")?;
+    }
     let precondition = &report["precondition"];
-    let is_exact = precondition["exact"] == true && precondition["terminates"]["c"] == condition;
+    let cases = |text| BTreeSet::from_iter(str::split(text, " || "));
+    let is_exact = precondition["exact"] == true
+        && cases(precondition["terminates"]["c"].as_str().unwrap()) == cases(condition);
     require(verdict == "true" || need != "exact" || is_exact, "another precondition")?;
 
     let check =
         Command::new(env!("CARGO_BIN_EXE_haltiff")).arg("check").arg(&program).arg(&certificate).output();
     require(check.unwrap().status.success(), "the certificate is rejected")?;
-    if verdict == "false" {
+    if verdict == "false" && (need != "sound" || Path::new(&reproducer).exists()) {
         // Without optimisation, an endless recursion overflows the stack.
         let script = "cc -fsanitize=address,undefined reproducer.c && timeout 0.5 ./a.out </dev/null";
         let run = Command::new("sh").args(["-c", script]).current_dir(folder).output().unwrap();
         let errors = String::from_utf8_lossy(&run.stderr);
         let hangs = run.status.code() == Some(STILL_RUNNING) && errors.is_empty();
-        require(
-            hangs || (file.contains("recursion") && errors.contains("AddressSanitizer:DEADLYSIGNAL")),
-            &errors,
-        )?;
+        require(hangs || errors.contains("AddressSanitizer: stack-overflow"), &errors)?;
     }
     Ok(())
 }
@@ -64,6 +69,71 @@ fn every_row_holds_and_every_reproducer_hangs() {
         Some(format!("{}: {}", row[0], fault(&row, tempfile::tempdir().unwrap().path()).err()?))
     }));
     assert!(table.lines().count() > 100 && failures.is_empty(), "{}", failures.join("\n"));
+}
+
+/// A scan knows a callee only by what it may write.
+#[test]
+fn a_scan_proves_no_function_that_can_hang() {
+    let table = std::fs::read_to_string(benchmarks().join("library/expected.tsv")).unwrap();
+    for row in table.lines().map(|row| Vec::from_iter(row.split('\t'))).filter(|row| row[2] == "false") {
+        let report = json(&benchmarks().join("library").join(row[0]), &["scan", "--effort", "0.3"]);
+        let entry = report["functions"].as_array().unwrap().iter().find(|found| found["name"] == row[1]);
+        assert_ne!(entry.expect(row[0])["status"], "ends", "{}", row[0]);
+    }
+}
+
+/// For each loop in a function of several lines, the program that hangs in that loop's third round.
+fn mutants(text: &str) -> Vec<String> {
+    let opens_function = |line: &str| !line.starts_with(' ') && line.ends_with(") {");
+    let counter = |line| if opens_function(line) { " int rounds = 0;\n" } else { "\n" };
+    let text = String::from_iter(text.lines().flat_map(|line| [line, counter(line)]));
+    let heads = text.match_indices("  while (").chain(text.match_indices("  for ("));
+    let mutants = heads.map(|(start, _)| {
+        let mut depth = 0;
+        let is_end = |letter| {
+            depth += i32::from(letter == '(') - i32::from(letter == ')');
+            letter == ')' && depth == 0
+        };
+        let (before, body) = text.split_at(start + text[start..].find(is_end).unwrap() + 1);
+        format!("{before} if (++rounds == 3) for (;;); else {body}")
+    });
+    mutants.collect()
+}
+
+#[test]
+fn no_promise_hides_a_hang_in_a_loop_that_is_proved() {
+    let (folder, mut count) = (tempfile::tempdir().unwrap(), 0);
+    let table = std::fs::read_to_string(benchmarks().join("library/expected.tsv")).unwrap();
+    for row in table.lines().map(|row| Vec::from_iter(row.split('\t'))).filter(|row| row[2] == "true") {
+        for mutant in mutants(&std::fs::read_to_string(benchmarks().join("library").join(row[0])).unwrap()) {
+            let path = folder.path().join("mutant.c");
+            std::fs::write(&path, &mutant).unwrap();
+            let flags = ["--context", "library", "--entry", row[1], "--refine", "0", "--timeout", "0.5"];
+            assert_ne!(json(&path, &flags)["verdict"], "true", "{mutant}");
+            count += 1;
+        }
+    }
+    assert!(count > 50);
+}
+
+#[test]
+fn what_the_library_is_trusted_for_is_named() {
+    let folder = tempfile::tempdir().unwrap();
+    for (assumption, text) in [
+        ("C locale", "int isalpha(int); void f(int c) { while (c > 127 && isalpha(c)); }"),
+        (
+            "pthread_mutex_lock returns",
+            "#include <pthread.h>\nvoid f(pthread_mutex_t *m, int n) { while (n-- > 0) pthread_mutex_lock(m); }",
+        ),
+    ] {
+        let path = folder.path().join("f.c");
+        std::fs::write(&path, text).unwrap();
+        let report = json(&path, &["--context", "library", "--entry", "f"]);
+        assert!(
+            report["verdict"] == "true" && report["assumptions"].to_string().contains(assumption),
+            "{report}"
+        );
+    }
 }
 
 #[test]

@@ -165,7 +165,9 @@ impl Guess {
             .collect();
         let signs = before.iter().map(|argument| argument.at_least_zero());
         let signs = signs.filter(|sign| !splits.contains(sign) && !splits.contains(&!*sign));
-        let splits = splits.iter().copied().chain(signs).take(MOST_SPLITS).collect();
+        // What a routine has written often depends on whether it reports success.
+        let success = after.first().filter(|_| after.len() > 1).map(|result| result.above(Term::int(0)));
+        let splits = splits.iter().copied().chain(signs).take(MOST_SPLITS).chain(success).collect();
         let formals: Vec<Term> = routine.formals().map(|formal| formal.0).collect();
         Self::over(&formals, &after, splits, guesses.into_iter().collect())
     }

@@ -34,7 +34,9 @@ pub struct Walk {
 
 pub struct Ring {
     /// The operands that are the cursor, in its comparisons with the head.
-    pub cursors: Vec<*const Expr>,
+    pub cursors: Vec<(FrameId, *const Expr)>,
+    /// Whether the walk starts from its head, so that its links form a cycle.
+    is_closed: bool,
     /// Whether the head is the same object throughout the call.
     pub is_fixed: bool,
 }
@@ -73,7 +75,11 @@ impl Walk {
     pub fn has_load(&self, point: u32, access: &Access, targets: &Targets) -> bool {
         let is_link =
             !access.members.is_empty() && access.members.iter().all(|member| self.links.contains(member));
-        let lies_here = |target: &(ObjectId, _)| self.holds(target.0);
+        // A write to any other place would leave the watermark as it is.
+        let fields =
+            || self.fields.iter().filter(|field| field.1.meets(&access.zone)).flat_map(|field| &field.0);
+        let lies_here =
+            |target: &(ObjectId, _)| fields().any(|field| field.0 == target.0 && field.1.includes(target.1));
         (is_link || self.points.contains(&point)) && !targets.is_empty() && targets.iter().all(lies_here)
     }
 
@@ -121,6 +127,16 @@ pub fn find(flat: &Flat, facts: &PointsTo) -> Vec<Walk> {
             }
         }
     }
+    // No caller can promise that the links of a ring also end.
+    let is_in_ring = |walk: &Walk| {
+        let mut rings = found.iter().filter(|other| other.ring.as_ref().is_some_and(|ring| ring.is_closed));
+        let objects = || walk.fields.iter().flat_map(|field| &field.0).map(|target| target.0);
+        walk.ring.is_none()
+            && rings
+                .any(|ring| ring.links.is_subset(&walk.links) && objects().any(|object| ring.holds(object)))
+    };
+    let mut conflicts = Vec::from_iter(found.iter().map(is_in_ring)).into_iter();
+    found.retain(|_| conflicts.next() == Some(false));
     found.truncate(MOST_WALKS);
     found
 }
@@ -263,20 +279,19 @@ impl<'p> Flow<'p> {
                     && !first.members.is_empty()
             })
         };
-        let is_mixed =
-            links.len() > 1 && (links.iter().any(|link| is_backward(link)) || loads.iter().any(undoes));
+        let has_unnamed = loads.iter().any(|load| load.access.members.is_empty());
+        let is_mixed = links.len() + usize::from(has_unnamed) > 1
+            && (links.iter().any(|link| is_backward(link)) || loads.iter().any(undoes));
         let objects = BTreeSet::from_iter(loads.iter().flat_map(|load| &load.targets).map(|target| target.0));
         let start =
             objects.iter().find_map(|object| self.facts.given.get(*object)).map(|given| given.label.clone());
         let start = start
             .or_else(|| objects.contains(&ELSEWHERE).then(|| self.name(holders)))
             .filter(|_| !is_mixed)?;
-        let words = if links.is_empty() {
-            "the pointers".to_owned()
-        } else {
-            Vec::from_iter(links.iter().cloned()).join(" and ")
-        };
-        let (ring, promise) = match self.ring(holders, &links) {
+        let unnamed = if links.is_empty() { "the pointers" } else { "the pointers in between" };
+        let words = Vec::from_iter(links.iter().map(String::as_str).chain(has_unnamed.then_some(unnamed)))
+            .join(" and ");
+        let (ring, promise) = match self.ring(holders, &links, &objects) {
             Some((ring, head)) => (Some(ring), Assumption::Ring(format!("{words} from {start}"), head)),
             None => (None, Assumption::Acyclic(words, start)),
         };
@@ -301,7 +316,12 @@ impl<'p> Flow<'p> {
     }
 
     /// A walk that never looks for null, but for another pointer, is taken for one that gets there.
-    fn ring(&self, holders: &[usize], links: &BTreeSet<String>) -> Option<(Ring, String)> {
+    fn ring(
+        &self,
+        holders: &[usize],
+        links: &BTreeSet<String>,
+        nodes: &BTreeSet<ObjectId>,
+    ) -> Option<(Ring, String)> {
         let mut next = vec![Vec::new(); self.numbers.len()];
         let is_link = |load: &&Load| {
             !load.access.members.is_empty() && load.access.members.iter().all(|member| links.contains(member))
@@ -338,12 +358,14 @@ impl<'p> Flow<'p> {
         let is_same = |test: &&&(FrameId, &Expr, &Expr)| {
             if is_fixed { targets(test) == head } else { (test.0, test.2) == (first.0, first.2) }
         };
-        let cursors = tests.iter().filter(is_same).map(|test| std::ptr::from_ref(test.1)).collect();
+        let cursors = tests.iter().filter(is_same).map(|test| (test.0, std::ptr::from_ref(test.1))).collect();
+        let mut starts = nodes.iter().flat_map(|node| self.facts.given.ancestors(*node));
+        let is_closed = starts.any(|start| head.iter().any(|target| target.0 == start));
         let name = given
             .filter(|_| is_fixed)
             .map(|given| given.label.as_str())
             .or_else(|| self.flat.slots[*slots.first()?].name());
-        Some((Ring { cursors, is_fixed }, name.unwrap_or("its head").to_owned()))
+        Some((Ring { cursors, is_closed, is_fixed }, name.unwrap_or("its head").to_owned()))
     }
 }
 

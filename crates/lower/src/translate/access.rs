@@ -8,6 +8,7 @@ use haltiff_ir::{Assumption, Int, Range, Term, modulo};
 
 use super::Translator;
 use super::expressions::wrapped;
+use super::links::as_link;
 use super::storage::{Pointer, Value};
 use crate::memory::Key;
 use haltiff_graph::zone::Zone;
@@ -116,7 +117,7 @@ impl Translator<'_> {
     pub fn store(&mut self, address: &Expr, value: &Expr, scalar: Scalar, point: u32) {
         let (place, width) = (self.place(address), Term::int(self.flat.width(scalar)));
         self.check(&place, width, true);
-        let value = self.value(value);
+        let value = as_link(self.value(value));
         let mut updates = self.overwritten(&place, width, &Written::Scalar(scalar, &value));
         let remembered = self.remember(&place, scalar, &value, Some(point));
         updates.retain(|update| remembered.iter().all(|other| other.0 != update.0));
@@ -147,8 +148,11 @@ impl Translator<'_> {
         }
         let unknown = self.any_like(&variables);
         self.assign(variables.into_iter().zip(unknown));
-        if self.is_library() {
+        if self.is_library() && writes_escaped {
             self.let_outside_write();
+        } else {
+            let updates = self.forget_foreign_watches();
+            self.assign(updates);
         }
     }
 

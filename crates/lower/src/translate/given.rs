@@ -7,7 +7,7 @@ use haltiff_graph::forms::{Access, Parts, Spelled};
 use haltiff_graph::pointers::{ELSEWHERE, NULL, ObjectId, Offsets, Origin};
 use haltiff_graph::scalars::word;
 use haltiff_graph::{Instruction, Root, RootKind, Scalar};
-use haltiff_ir::caller::{Path, Probe};
+use haltiff_ir::caller::Probe;
 use haltiff_ir::{Assumption, InputSource, Int, Position, Range, Term};
 
 use super::Translator;
@@ -52,7 +52,7 @@ impl<'p> Translator<'p> {
         if let Some(object) = self.facts.objects.of_variable(slot) {
             return self.fill(object, instruction.position);
         }
-        let path = Path::of(&root.name).then(0);
+        let path = root.pointee(self.frame);
         let object =
             self.facts.given.0.iter().find(|given| given.1.path == path).map_or(ELSEWHERE, |given| *given.0);
         let value = self.pointer_to(object, instruction.position, true);
@@ -155,18 +155,23 @@ impl<'p> Translator<'p> {
         self.storage.distances[&object].scaled(stride)
     }
 
-    /// The size of the elements, if both pointers have one type.
+    /// The size of the elements, if both pointers have one type and move by whole elements.
     fn stride(&self, object: ObjectId, first: ObjectId) -> i64 {
         let [own, other] = [object, first].map(|object| self.facts.given.0[&object].form);
-        if own == other { self.flat.program.forms.0[own].size.max(1) } else { 1 }
+        if own == other && !self.layout.relations.bytewise.contains(&first) {
+            self.flat.program.forms.0[own].size.max(1)
+        } else {
+            1
+        }
     }
 
     fn draw_distance(&mut self, object: ObjectId, first: ObjectId, at: Position) {
         self.distance(object);
         let (target, [to, from]) =
             (self.storage.distances[&object], [object, first].map(|object| &self.facts.given.0[&object]));
-        let cast =
-            if to.form == from.form && self.flat.program.forms.0[to.form].size > 0 { "" } else { "(char *)" };
+        let is_in_elements =
+            to.form == from.form && self.flat.program.forms.0[to.form].size == self.stride(object, first);
+        let cast = if is_in_elements { "" } else { "(char *)" };
         if let Some((end, start)) = self.pointer_name(object).zip(self.pointer_name(first)) {
             let probe = Probe::Distance {
                 to: to.path.clone(),
@@ -236,8 +241,10 @@ impl<'p> Translator<'p> {
             Some((_, name)) if name.starts_with("__haltiff_writing") => {
                 "write makes progress or fails, and is not interrupted for ever".to_owned()
             }
-            Some((RootKind::Opened, _)) | None => "a stream that is opened ends".to_owned(),
-            Some((_, name)) => format!("the stream {name} ends"),
+            Some((RootKind::Opened, _)) | None => {
+                "a stream that is opened ends, and does not fail for ever".to_owned()
+            }
+            Some((_, name)) => format!("the stream {name} ends, and does not fail for ever"),
         };
         for variable in reads(value.iter().copied()) {
             let variable = &mut self.flow.variables[variable];

@@ -127,7 +127,7 @@ impl<'p> Translator<'p> {
     fn begin_life(&mut self, object: ObjectId, contents: Contents<'p>) {
         let block = self.block(object);
         let mut updates = self.forget_block(object, block);
-        updates.extend(self.forget_watches(|target| target == object));
+        updates.extend(self.forget_watches(object, |_| true));
         updates.extend(self.life(object).map(|life| (life, Term::int(1))));
         for (at, cell) in self.layout.shapes[object].cells.iter().enumerate() {
             let variables = self.cell(object, at);

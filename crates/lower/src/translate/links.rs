@@ -19,6 +19,14 @@ use crate::memory::Walk;
 /// That of the function's own nodes. No memory holds so many of the caller's.
 const DEEPEST: i128 = 1 << 64;
 
+/// A value as memory holds it: a null link lies below all nodes.
+pub fn as_link(mut value: Value) -> Value {
+    if let Some(pointer) = Pointer::of(&value) {
+        value[3..].iter_mut().for_each(|depth| *depth = Term::ite(pointer.is_null(), Term::int(0), *depth));
+    }
+    value
+}
+
 impl Translator<'_> {
     pub fn create_watermarks(&mut self) {
         for _ in &self.layout.walks {
@@ -92,13 +100,16 @@ impl Translator<'_> {
 
     /// Whether an operand of a comparison is the cursor of a ring, and has come to its head.
     pub fn is_at_head(&mut self, operand: &Expr) -> Term {
-        let is_cursor = |walk: &Walk| {
-            walk.ring.as_ref().is_some_and(|ring| ring.cursors.contains(&std::ptr::from_ref(operand)))
-        };
+        let cursor = (self.frame, std::ptr::from_ref(operand));
+        let is_cursor = |walk: &Walk| walk.ring.as_ref().is_some_and(|ring| ring.cursors.contains(&cursor));
         let walks = Vec::from_iter(
             (0..self.layout.walks.len()).filter(|number| is_cursor(&self.layout.walks[*number])),
         );
-        Term::any(walks.into_iter().map(|number| self.value(operand)[3 + number].is_zero()))
+        // Null may have depth 0 too, but has no size.
+        Term::any(walks.into_iter().map(|number| {
+            let value = self.value(operand);
+            value[3 + number].is_zero() & value[2].above(Term::int(0))
+        }))
     }
 
     /// The updates of the watermarks by a valid write.

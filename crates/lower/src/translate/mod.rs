@@ -143,6 +143,14 @@ impl<'p> Translator<'p> {
         let slot = |id: &haltiff_graph::VariableId| flat.slot(frame, *id);
         self.point = instruction.point;
         match &instruction.action {
+            Action::Assign { target, value: Expr::Null }
+                if !flat.repeated[self.node]
+                    && self.is_library()
+                    && scalar_of(flat.slots[slot(target)].storage) == Some(Scalar::Pointer) =>
+            {
+                // A pointer that is to trail a cursor starts above all nodes.
+                self.set(slot(target), self.own_node(Pointer::null()))
+            }
             Action::Assign { target, value } => self.bind(slot(target), Some(value)),
             Action::Declare(variable) => self.declare(slot(variable), instruction),
             Action::Retire(variable) => self.retire(slot(variable)),

@@ -1,12 +1,13 @@
 //! Comparisons of pointers.
 
-use haltiff_graph::pointers::{ELSEWHERE, NULL, ObjectId, Targets};
+use haltiff_graph::pointers::{ELSEWHERE, NULL, ObjectId, Origin, Targets};
 use haltiff_graph::{Comparison, Expr};
-use haltiff_ir::Term;
+use haltiff_ir::{Assumption, Term};
 
 use super::Translator;
 use super::expressions::compare;
 use super::storage::Pointer;
+use crate::flow::Statement;
 
 impl Translator<'_> {
     pub fn compare_pointers(&mut self, comparison: Comparison, left: &Expr, right: &Expr) -> Term {
@@ -52,25 +53,49 @@ impl Translator<'_> {
         };
         let foreign =
             (is_address(a, &targets[0]) & !b.is_null()) | (is_address(b, &targets[1]) & !a.is_null());
-        if targets.iter().any(is_code_or_null) {
-            return foreign & self.flow.perhaps();
-        }
-        let may_be_constant = |targets: &Targets| {
-            targets.iter().any(|target| target.0 == ELSEWHERE || objects.all[target.0].read_only)
-        };
         if self.may_be_one(&targets) {
             return Term::all([!a.is_null(), !b.is_null(), self.flow.perhaps()]);
         }
+        if targets.iter().any(is_code_or_null) {
+            return foreign & self.flow.perhaps();
+        }
+        let are_constants = targets.iter().all(|targets| {
+            targets.iter().any(|target| target.0 == ELSEWHERE || objects.all[target.0].read_only)
+        });
+        let dangles = self.may_dangle(a, &targets[0]) | self.may_dangle(b, &targets[1]);
+        let condition = Term::all([dangles, !a.block.equals(b.block), !a.is_null(), !b.is_null()]);
+        if !condition.is_false() {
+            self.statements.push(Statement::Hazard { assumption: Assumption::Dangling, condition });
+        }
         let inside = a.has_room(Term::int(1)) & b.has_room(Term::int(1));
-        let apart = inside & Term::bool(!targets.iter().all(may_be_constant));
+        let apart = inside & Term::bool(!are_constants);
         (foreign | Term::all([!a.block.is_zero(), !b.block.is_zero(), !apart])) & self.flow.perhaps()
     }
 
-    /// Whether pointers that the system keeps in different blocks may still be into one of the caller's objects.
+    /// Whether the life of the pointer's block may have ended, so that another may have its address.
+    fn may_dangle(&mut self, pointer: Pointer, targets: &Targets) -> Term {
+        let (shapes, objects) = (&self.layout.shapes, targets.iter().map(|target| target.0));
+        let mortal = objects.filter(|object| *object != ELSEWHERE && shapes[*object].may_dangle);
+        Term::any(mortal.map(|object| {
+            self.life(object).map_or(Term::bool(true), |life| pointer.is_in(object) & life.is_zero())
+        }))
+    }
+
+    /// Whether pointers that the system keeps in different blocks may still be into one object.
     fn may_be_one(&self, [left, right]: &[Targets; 2]) -> bool {
         let is_given = |object: ObjectId| self.facts.given.get(object).is_some();
+        // The caller can have been handed the address of any function, constant or literal.
+        let may_lead_to = |pointee: ObjectId, other: ObjectId| {
+            let [own, object] = [pointee, other].map(|object| &self.facts.objects.all[object]);
+            let is_lasting =
+                matches!(object.origin, Origin::Function(_) | Origin::Variable(_)) && object.owner.is_none();
+            (own.origin == Origin::Pointee && is_lasting && !is_given(other))
+                || self.may_be_stored(pointee, other)
+        };
         let may_be_one = |a: ObjectId, b: ObjectId| {
             self.layout.relations.are_kin(a, b)
+                || may_lead_to(a, b)
+                || may_lead_to(b, a)
                 || (is_given(a) && is_given(b) && a == b && !self.layout.shapes[a].single)
         };
         left.iter().any(|a| right.iter().any(|b| may_be_one(a.0, b.0)))

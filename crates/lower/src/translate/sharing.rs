@@ -1,6 +1,7 @@
 //! What a write may change in the library context, and by which promise it changes no more.
 
-use haltiff_graph::pointers::{ELSEWHERE, ObjectId, Offsets, Targets};
+use haltiff_graph::forms::Parts;
+use haltiff_graph::pointers::{ELSEWHERE, ObjectId, Offsets, Relations, Targets};
 use haltiff_graph::zone::Zone;
 use haltiff_ir::{Assumption, Term};
 
@@ -19,6 +20,8 @@ pub enum Meeting {
     Typed,
     /// It may, although the system has the two in different blocks.
     Kin,
+    /// Likewise, but only as one and the same node.
+    Twin,
     /// If their blocks and offsets say so.
     Maybe,
 }
@@ -34,7 +37,7 @@ struct Tracked {
 
 impl Meeting {
     pub fn may_meet(&self) -> bool {
-        matches!(self, Self::Kin | Self::Maybe)
+        matches!(self, Self::Kin | Self::Twin | Self::Maybe)
     }
 
     fn weight(&self) -> u8 {
@@ -43,7 +46,8 @@ impl Meeting {
             Self::Separate(..) => 1,
             Self::Typed => 2,
             Self::Maybe => 3,
-            Self::Kin => 4,
+            Self::Twin => 4,
+            Self::Kin => 5,
         }
     }
 }
@@ -66,6 +70,24 @@ impl Translator<'_> {
 
     fn is_own_escaped(&self, object: ObjectId) -> bool {
         object != ELSEWHERE && self.facts.escaped[object] && self.facts.given.get(object).is_none()
+    }
+
+    /// Whether a pointer in the caller's memory may lead to an object of the function's own, which the function
+    /// has stored there by another way.
+    pub fn may_be_stored(&self, pointee: ObjectId, own: ObjectId) -> bool {
+        let given = &self.facts.given;
+        given.get(pointee).is_some_and(|given| given.parent.is_some())
+            && given.get(own).is_none()
+            && self.facts.shared[own]
+    }
+
+    /// Whether the object stands for many arrays of numbers, which may overlap at any distance.
+    fn may_overlap_itself(&self, object: ObjectId) -> bool {
+        let forms = &self.flat.program.forms.0;
+        self.facts
+            .given
+            .get(object)
+            .is_some_and(|given| given.many && matches!(forms[given.form].parts, Parts::Number(_)))
     }
 
     pub fn meeting_of(
@@ -98,6 +120,12 @@ impl Translator<'_> {
                 }
             } else if self.layout.relations.are_kin(written, object) {
                 by_zone(Meeting::Kin)
+            } else if (self.layout.relations.are_twins(written, object)
+                || self.may_be_stored(written, object)
+                || self.may_be_stored(object, written))
+                && place.zone.meets(zone)
+            {
+                Meeting::Twin
             } else if can_alias(written)
                 && can_alias(object)
                 && !(is_variable(written) && is_variable(object))
@@ -151,7 +179,16 @@ impl Translator<'_> {
                         is_sure: false,
                     });
                 }
-                (Meeting::Kin, _) => disturbed.extend(tracked.variables),
+                (Meeting::Kin | Meeting::Twin, _) => disturbed.extend(tracked.variables),
+                (_, Some(watch))
+                    if place.key.is_none_or(|key| key.base != watch.key.base)
+                        && place.targets.iter().any(|target| {
+                            self.may_overlap_itself(target.0)
+                                && watch.targets.iter().any(|own| own.0 == target.0)
+                        }) =>
+                {
+                    disturbed.extend(tracked.variables)
+                }
                 (Meeting::Maybe, Some(watch)) => {
                     let own = self.watched_place(watch).pointer;
                     let is_one = matches!((&place.targets[..], &watch.targets[..]), ([(a, _)], [(b, _)]) if a == b && self.layout.shapes[*a].single);
@@ -174,7 +211,9 @@ impl Translator<'_> {
         // Remembered cells know neither kin nor promises.
         if place.targets.iter().any(|target| self.facts.given.get(target.0).is_some()) {
             let remembered = self.remembered_values(ELSEWHERE);
-            if place.targets.iter().any(|target| self.layout.relations.kin.contains_key(&target.0)) {
+            let Relations { kin, twins, .. } = &self.layout.relations;
+            if place.targets.iter().any(|target| kin.contains_key(&target.0) || twins.contains_key(&target.0))
+            {
                 disturbed.extend(remembered);
             } else {
                 self.keep_by(
@@ -205,25 +244,37 @@ impl Translator<'_> {
 
     /// Unknown code writes what has escaped, and what may be the same memory.
     pub fn let_outside_write(&mut self) {
-        let (facts, kin) = (self.facts, &self.layout.relations.kin);
+        let (facts, Relations { kin, twins, .. }) = (self.facts, &self.layout.relations);
         let reaches = |object: ObjectId| {
-            facts.escaped[object]
-                || kin.get(&object).is_some_and(|kin| kin.iter().any(|other| facts.escaped[*other]))
+            let is_alike = |twin: &&ObjectId| facts.given.0[twin].form == facts.given.0[&object].form;
+            let twins = twins.get(&object).into_iter().flatten().filter(is_alike);
+            kin.get(&object)
+                .into_iter()
+                .flatten()
+                .chain(twins)
+                .chain([&object])
+                .any(|other| facts.escaped[*other])
         };
         let reaches_given =
             facts.given.0.iter().any(|(object, given)| facts.escaped[*object] && !given.is_variable());
         let mut lost = Vec::new();
-        for tracked in self.tracked_cells().into_iter().chain(self.tracked_watches()) {
-            let given = tracked
-                .targets
+        let tracked = self.tracked_cells().into_iter().chain(self.tracked_watches());
+        let walks = self.layout.walks.iter().zip(self.storage.watermarks.clone());
+        let links = walks.map(|(walk, mark)| {
+            (walk.fields.iter().flat_map(|field| field.0.clone()).collect(), vec![mark], true)
+        });
+        for (targets, variables, is_walk) in
+            tracked.map(|tracked| (tracked.targets, tracked.variables, false)).chain(links)
+        {
+            let given = targets
                 .iter()
                 .find(|target| facts.given.get(target.0).is_some_and(|given| given.can_be_pointed_to()));
-            if tracked.targets.iter().any(|target| reaches(target.0)) {
-                lost.extend(tracked.variables);
+            if targets.iter().any(|target| reaches(target.0)) {
+                lost.extend(variables.into_iter().filter(|_| !is_walk));
             } else if let Some(target) = given.filter(|_| reaches_given) {
                 self.keep_by(
                     Assumption::Separate("what unknown code is given".to_owned(), self.object_name(target.0)),
-                    &tracked.variables,
+                    &variables,
                 );
             }
         }
@@ -244,7 +295,7 @@ impl Translator<'_> {
                 );
             }
             Meeting::Typed => self.keep_by(Assumption::Typed, variables),
-            Meeting::No | Meeting::Kin | Meeting::Maybe => {}
+            Meeting::No | Meeting::Kin | Meeting::Twin | Meeting::Maybe => {}
         }
     }
 

@@ -3,12 +3,13 @@
 use haltiff_graph::Scalar;
 use haltiff_graph::flat::Step;
 use haltiff_graph::operands;
-use haltiff_graph::pointers::ObjectId;
+use haltiff_graph::pointers::{ELSEWHERE, ObjectId};
 use haltiff_ir::Term;
 
 use super::Translator;
 use super::access::Place;
 use super::expressions::wrapped;
+use super::given::is_ghost;
 use super::storage::{Home, Pointer, Value};
 use crate::memory::Watch;
 
@@ -85,10 +86,21 @@ impl Translator<'_> {
         }
     }
 
-    /// The updates that forget the cells in some objects.
-    pub fn forget_watches(&mut self, is_lost: impl Fn(ObjectId) -> bool) -> Vec<(Term, Term)> {
+    /// The updates that forget what the library's own buffers hold.
+    pub fn forget_foreign_watches(&mut self) -> Vec<(Term, Term)> {
+        let program = self.flat.program;
+        self.forget_watches(ELSEWHERE, |watch| !is_ghost(program.access(watch.point)))
+    }
+
+    /// The updates that forget some of the cells in an object.
+    pub fn forget_watches(
+        &mut self,
+        object: ObjectId,
+        is_lost: impl Fn(&Watch) -> bool,
+    ) -> Vec<(Term, Term)> {
         let watches = self.layout.watches.iter().zip(&self.storage.watches);
-        let lost = watches.filter(|(watch, _)| watch.targets.iter().any(|target| is_lost(target.0)));
+        let lost = watches
+            .filter(|(watch, _)| watch.targets.iter().any(|target| target.0 == object) && is_lost(watch));
         let variables = Vec::from_iter(lost.flat_map(|(_, value)| value.iter().copied()));
         variables.iter().copied().zip(self.any_like(&variables)).collect()
     }

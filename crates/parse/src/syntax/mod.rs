@@ -34,6 +34,8 @@ pub struct Syntax<'a> {
     offsets: Vec<usize>,
     /// The tokens that open the bodies that could not be parsed and were left empty.
     unparsed: Vec<(usize, Obstacle)>,
+    /// What those bodies held.
+    pub set_aside: Vec<Token<'a>>,
     /// What keeps the whole program from being modelled.
     pub obstacle: Option<Obstacle>,
     /// Whether an accented letter in a literal is one byte, as it is in the file.
@@ -62,8 +64,15 @@ fn parse_rewritten<'a>(
     compiles: &dyn Fn() -> bool,
 ) -> Outcome<Syntax<'a>> {
     let unit = TranslationUnit(Vec::new());
-    let mut syntax =
-        Syntax { unit, tokens, offsets: Vec::new(), unparsed: Vec::new(), obstacle, latin1: false };
+    let mut syntax = Syntax {
+        unit,
+        tokens,
+        offsets: Vec::new(),
+        unparsed: Vec::new(),
+        set_aside: Vec::new(),
+        obstacle,
+        latin1: false,
+    };
     let config = Config { cpp_command: String::new(), cpp_options: Vec::new(), flavor: Flavor::GnuC11 };
     loop {
         match parse_preprocessed(&config, syntax.spell()) {
@@ -174,7 +183,7 @@ impl<'a> Syntax<'a> {
                 if !is_body || inside.is_empty() || self.tokens[inside.clone()].iter().any(acts) {
                     return false;
                 }
-                self.tokens.drain(inside);
+                self.set_aside.extend(self.tokens.drain(inside));
                 self.unparsed.push((opening, obstacle.clone()));
                 return true;
             }

@@ -44,7 +44,8 @@ pub fn reproducer(outcome: &Outcome, path: &Path) -> Result<String, String> {
     };
     Ok(format!(
         "/* Build it in its folder with\n     {}\n   Written by haltiff. It does not end: {}. */\n{}\
-         #undef main\n#define main {RENAMED_MAIN}\n#include \"{source}\"\n#undef main\n\n{}{stand_ins}\n\
+         #undef main\n#define main {RENAMED_MAIN}\n#include \"{source}\"\n#undef main\n\
+         extern __typeof__({entry}) {entry}; /* It may be defined only inline. */\n\n{}{stand_ins}\n\
          int main(void) {{\n{}{answers}  {entry}({arguments});\n  return 0;\n}}\n",
         comment(&command(outcome, path)),
         comment(&format!("{} hangs", outcome.options.entry)),

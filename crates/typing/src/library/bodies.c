@@ -86,9 +86,9 @@ long labs(long x) { return x < 0 ? -x : x; }
 
 long long llabs(long long x) { return x < 0 ? -x : x; }
 
-int tolower(int c) { return c >= 'A' && c <= 'Z' ? c + 32 : c; }
+int tolower(int c) { return c >= 'A' && c <= 'Z' ? c + 32 : c >= -128 && c < -1 ? c + 256 : c; }
 
-int toupper(int c) { return c >= 'a' && c <= 'z' ? c - 32 : c; }
+int toupper(int c) { return c >= 'a' && c <= 'z' ? c - 32 : c >= -128 && c < -1 ? c + 256 : c; }
 
 unsigned short bswap16(unsigned short x) { return (x & 0xff) << 8 | x >> 8; }
 

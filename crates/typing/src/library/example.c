@@ -31,7 +31,13 @@ static int seek(struct __file *f, long long offset, int from) {
   return f->at_end = 0, f->at = offset;
 }
 
-void *example_fopen(const char *path, const char *mode) { return *path, *mode, __haltiff_errno = 2, __haltiff_open(); }
+void *example_fopen(const char *path, const char *mode) {
+  void *s = __haltiff_open();
+  if (s) file(s, *mode == 'r' ? READING : WRITING);
+  else set_errno();
+  return *path, *mode, s;
+}
+
 int example_fclose(void *s) { return file(s, ((struct __file *)__haltiff_state(s))->mode == WRITING ? WRITING : READING)->mode = CLOSED, 0; }
 int example_feof(void *s) { return file(s, READING)->at_end; }
 int example_ferror(void *s) { return __haltiff_state(s), 0; }
@@ -116,6 +122,14 @@ long example_write(int fd, const void *from, unsigned long n) {
   return fd < 0 ? bad_descriptor() : (touch(from, n), descriptor(fd, WRITING), (long)n);
 }
 
+int example_close(int fd) {
+  if (fd == 2 || fd > 255) __builtin_trap();
+  return fd < 0 ? bad_descriptor() : (((struct __file *)__haltiff_state((void *)(fd + 1L)))->mode = CLOSED, 0);
+}
+
+int example_ftruncate(void) { __builtin_trap(); }
+int example_shutdown(void) { __builtin_trap(); }
+
 long long example_lseek(int fd, long long offset, int from) {
   return fd < 0 ? bad_descriptor() : seek(descriptor(fd, READING), offset, from);
 }
@@ -175,6 +189,13 @@ double example_strtod(const char *s, char **end) {
   return example_strtol(s, end, 10);
 }
 
-int example_pthread_mutex_lock(char *lock) { return touch(lock, 40), 0; }
-int example_pthread_mutex_unlock(char *lock) { return touch(lock, 40), 0; }
+/* A run that takes a lock again has let other threads in. */
+static int __has_unlocked;
+
+int example_pthread_mutex_lock(char *lock) {
+  if (__has_unlocked) __haltiff_wait();
+  return touch(lock, 40), 0;
+}
+
+int example_pthread_mutex_unlock(char *lock) { return __has_unlocked = 1, touch(lock, 40), 0; }
 int example_pthread_cond_wait(char *condition, char *lock) { return touch(condition, 48), touch(lock, 40), __haltiff_wait(), 0; }

@@ -110,6 +110,22 @@ pub fn jump(routine: &Routine) -> Option<Jump> {
     }
 }
 
+pub fn may_block(routine: &Routine) -> bool {
+    routine.behaviour == Behaviour::Unmodelled("may never return")
+}
+
+pub fn may_end_run(routine: &Routine) -> bool {
+    routine.behaviour == Behaviour::Unmodelled("can divert or end the run")
+}
+
+/// Whether it is one of the classes or conversions of characters that a locale may change.
+pub fn depends_on_locale(routine: &Routine) -> bool {
+    let name = Some(&routine.name).filter(|name| name.starts_with("is") || name.starts_with("to"));
+    name.is_some_and(|name| {
+        routine.body.is_none() && header(name) == Some("ctype.h") && !name.contains("digit")
+    })
+}
+
 /// The index of the format of a function of the `scanf` family.
 pub fn format_index(routine: &Routine) -> Option<usize> {
     let Behaviour::Described(contract) = &routine.behaviour else { return None };
@@ -139,6 +155,11 @@ pub fn header(name: &str) -> Option<&'static str> {
 /// Whether a parameter of a function of the library is a stream.
 pub fn is_stream(ty: &Type, types: &Types) -> bool {
     ty.pointee().is_some_and(|pointee| types.name(pointee) == "struct _IO_FILE")
+}
+
+/// Whether the function puts text on the stream that it is given.
+pub fn writes_stream(routine: &Routine) -> bool {
+    ["put", "printf"].iter().any(|part| routine.name.contains(part))
 }
 
 /// The name that a user knows a function of the library by, unless it is part of a macro or of the compiler.

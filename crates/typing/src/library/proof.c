@@ -22,6 +22,8 @@ static char *onward(const char *s, int least) {
 
 struct __stream { unsigned long long __left; int __at_end; };
 extern struct __stream *stdin;
+/* One count bounds the reads of all descriptors, and one the writes that do nothing. */
+struct __stream __haltiff_reading, __haltiff_writing;
 
 static int take(struct __stream *s) {
   set_errno();
@@ -29,18 +31,20 @@ static int take(struct __stream *s) {
   return s->__left--, 1;
 }
 
+/* A descriptor moves with its stream. */
 static int restart(struct __stream *s) {
   set_errno();
+  __haltiff_reading.__left = __haltiff_any();
   s->__left = __haltiff_any(), s->__at_end = 0;
   return within(-1, 0);
 }
 
-void *proof_fopen(void) { return set_errno(), __haltiff_open(); }
-void *proof_fdopen(void) { return proof_fopen(); }
+void *proof_fdopen(void) { return set_errno(), __haltiff_open(); }
+void *proof_fopen(void) { return __haltiff_reading.__left = __haltiff_any(), proof_fdopen(); }
 void *proof_tmpfile(void) { return proof_fopen(); }
 void *proof_popen(void) { return proof_fopen(); }
-void *proof_opendir(void) { return proof_fopen(); }
-void *proof_fdopendir(void) { return proof_fopen(); }
+void *proof_opendir(void) { return proof_fdopen(); }
+void *proof_fdopendir(void) { return proof_fdopen(); }
 void *proof_freopen(const char *path, const char *mode, struct __stream *s) { return restart(s) ? 0 : s; }
 int proof_fileno(struct __stream *s) { return __haltiff_keep(s), __haltiff_any(); }
 int proof_feof(struct __stream *s) { return s->__at_end ? 1 : within(0, 1); }
@@ -99,9 +103,12 @@ int proof_fscanf(struct __stream *s, int may_mismatch) {
 
 int proof_scanf(int may_mismatch) { return proof_fscanf(stdin, may_mismatch); }
 
-/* Descriptors. One count bounds the reads of all, and one the writes that do nothing. */
+/* Descriptors. Once the function has made a pipe, it may read what it writes. */
 
-struct __stream __haltiff_reading, __haltiff_writing;
+static int __has_pipe;
+
+/* Any stream may be on the descriptor that has moved. */
+static int restart_any(void) { return restart((struct __stream *)(long)__haltiff_any()); }
 
 static void use(struct __stream *s) {
   __VERIFIER_assume(s->__left > 0);
@@ -127,6 +134,7 @@ long proof_write(int fd, const void *from, unsigned long n) {
   long done = within(-1, (unsigned long)-1 >> 1);
   __VERIFIER_assume(done < 0 || done <= n);
   set_errno();
+  if (__has_pipe) restart_any();
   if (done == 0 && n > 0 || done < 0 && __haltiff_errno == 4) use(&__haltiff_writing);
   return done;
 }
@@ -141,8 +149,8 @@ int proof_open(void) {
 
 int proof_openat(void) { return proof_open(); }
 int proof_socket(void) { return proof_open(); }
-int proof_dup2(void) { return proof_open(); }
-int proof_pipe(int *ends) { return __haltiff_write(ends, 8), restart(&__haltiff_reading); }
+int proof_dup2(void) { return restart_any(), proof_open(); }
+int proof_pipe(int *ends) { return __has_pipe = 1, __haltiff_write(ends, 8), restart(&__haltiff_reading); }
 
 int proof_accept(int fd, void *address, unsigned *size) {
   if (address) __haltiff_write(address, *size), *size = __haltiff_any();
@@ -152,7 +160,7 @@ int proof_accept(int fd, void *address, unsigned *size) {
 int proof_accept4(int fd, void *address, unsigned *size) { return proof_accept(fd, address, size); }
 
 long long proof_lseek(int fd, long long offset, int from) {
-  if (from != 1 && from != 2 || offset < 0) restart(&__haltiff_reading), __haltiff_write_kept();
+  if (from != 1 && from != 2 || offset < 0) restart_any();
   return set_errno(), __haltiff_any();
 }
 
@@ -213,8 +221,8 @@ char *proof_strcpy(char *to, const char *from) { return *from, __haltiff_write_r
 char *proof_strcat(char *to, const char *from) { return proof_strcpy(to, from); }
 char *proof_strncat(char *to) { return __haltiff_write_rest(to), to; }
 char *proof_strncpy(char *to, const char *from, unsigned long n) { return __haltiff_write(to, n), to; }
-char *proof_strdup(const char *s) { return *s, __builtin_malloc(count()); }
-char *proof_strndup(void) { return __builtin_malloc(count()); }
+char *proof_strdup(const char *s) { return *s, set_errno(), __builtin_malloc(count()); }
+char *proof_strndup(void) { return set_errno(), __builtin_malloc(count()); }
 
 char *proof_strtok_r(char *s, const char *set, char **rest) {
   if (!s) s = *rest;
@@ -254,7 +262,9 @@ float proof_strtof(const char *s, char **end) { return proof_strtoll(s, end, 10)
 
 int proof_pthread_mutex_lock(void) { return __haltiff_any(); }
 int proof_pthread_mutex_trylock(void) { return __haltiff_any(); }
-int proof_pthread_mutex_unlock(void) { return __haltiff_any(); }
+/* The bounds keep a loop that lets other threads in from being proved endless. */
+int proof_pthread_mutex_unlock(void) { return within(0, 2147483647); }
+int proof_pthread_rwlock_unlock(void) { return proof_pthread_mutex_unlock(); }
 int proof_pthread_rwlock_rdlock(void) { return __haltiff_any(); }
 int proof_pthread_rwlock_wrlock(void) { return __haltiff_any(); }
 int proof_pthread_spin_lock(void) { return __haltiff_any(); }

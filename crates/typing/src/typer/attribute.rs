@@ -88,6 +88,7 @@ impl Typer<'_> {
             "section" if !runs_by_itself(&text) => {}
             "optimize" if !text.contains("rapv") => {}
             "alias" | "weakref" | "naked" | "optimize" | "returns_twice" => {
+                self.has_gap.set(true);
                 into.obstacle = Some(format!("the `{name}` attribute"))
             }
             _ => self.obstruct(at, format!("the `{name}` attribute")),

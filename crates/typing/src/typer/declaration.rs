@@ -234,10 +234,11 @@ impl Typer<'_> {
             return invalid(declared.at, "this variable is defined twice");
         }
         let outcome = self.static_initializer(id, initializer);
+        let obstacle = outcome.err().map(|fault| self.leave_out(fault)).transpose()?;
         let object = &mut self.unit.objects[id.0];
         object.duration = Duration::Static;
-        if let Err(fault) = outcome {
-            object.obstacle = Some(fault.excuse(self.compiles)?.construct);
+        if let Some(obstacle) = obstacle {
+            object.obstacle = Some(obstacle.construct);
             if matches!(object.ty.shape, Shape::Array(_, Length::Unknown)) {
                 object.ty = Shape::Opaque("an array whose initializer is not modelled").into();
             }

@@ -67,7 +67,7 @@ impl Typer<'_> {
         let parameters = self.scoped(|typer| typer.body(&definition.node, declared));
         let mut statements = std::mem::take(&mut self.context).statements;
         let parameters = parameters.or_else(|fault| {
-            let obstacle = fault.excuse(self.compiles)?;
+            let obstacle = self.leave_out(fault)?;
             self.unit.routines[id.0].obstacle = Some(obstacle.construct.clone());
             statements = vec![Statement::Evaluate(Expr::unmodelled(obstacle))];
             Ok(Vec::new())

@@ -25,14 +25,16 @@ mod tag;
 
 use std::sync::Arc;
 
+use std::cell::Cell;
+
 use haltiff_graph::Integers;
 use haltiff_ir::{Int, Position};
 use haltiff_parse::Options;
-use haltiff_parse::error::{Obstacle, Outcome, refused};
+use haltiff_parse::error::{Fault, Obstacle, Outcome, refused};
 use haltiff_parse::syntax::Syntax;
 use lang_c::ast::ExternalDeclaration;
 use lang_c::span::Node;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::tree::{Duration, Expr, Object, ObjectId, Routine, RoutineId, Unit};
 use crate::types::{Signature, Type, Types};
@@ -96,6 +98,8 @@ struct Typer<'a> {
     has_aligned_typedef: bool,
     /// The file of the declaration at hand.
     file: u32,
+    /// Whether a part of the definition at hand is left out of the tree.
+    has_gap: Cell<bool>,
     context: Context,
 }
 
@@ -119,11 +123,13 @@ impl<'a> Typer<'a> {
             alignments: FxHashMap::default(),
             has_aligned_typedef: false,
             file: 0,
+            has_gap: Cell::new(false),
             context: Context::default(),
         }
     }
 
     fn translation_unit(&mut self) -> Outcome<()> {
+        let mut unseen = FxHashSet::from_iter(self.syntax.set_aside.iter().map(|token| token.text));
         for item in &self.syntax.unit.0 {
             self.file = self.syntax.file(item.span);
             let outcome = match &item.node {
@@ -136,6 +142,13 @@ impl<'a> Typer<'a> {
                 self.obstruct(obstacle.at, obstacle.construct);
             }
             self.lengths.clear();
+            if self.has_gap.take() {
+                // An alias has its target's name in quotes.
+                unseen.extend(self.syntax.tokens(item.span).iter().map(|token| token.text.trim_matches('"')));
+            }
+        }
+        for object in &mut self.unit.objects {
+            object.used_unseen |= object.name.as_deref().is_some_and(|name| unseen.contains(name));
         }
         Ok(())
     }
@@ -147,7 +160,13 @@ impl<'a> Typer<'a> {
 
     /// Turns a fault in valid C into an expression that is not modelled.
     fn excuse(&self, outcome: Outcome<Expr>) -> Outcome<Expr> {
-        outcome.or_else(|fault| Ok(Expr::unmodelled(fault.excuse(self.compiles)?)))
+        outcome.or_else(|fault| Ok(Expr::unmodelled(self.leave_out(fault)?)))
+    }
+
+    /// Fails unless the fault is in valid C.
+    fn leave_out(&self, fault: Fault) -> Outcome<Obstacle> {
+        self.has_gap.set(true);
+        fault.excuse(self.compiles)
     }
 
     fn at<T>(&self, node: &Node<T>) -> Position {
@@ -175,6 +194,7 @@ impl<'a> Typer<'a> {
             at_file_scope: false,
             used: false,
             address_taken: false,
+            used_unseen: false,
             bypassable: false,
             obstacle: None,
         });

@@ -219,6 +219,7 @@ impl Typer<'_> {
         self.require_own_type(&operand)?;
         if operand.acts && operand.ty.is_variably_modified() {
             let construct = "`typeof` of a variable-length array with side effects".to_owned();
+            self.has_gap.set(true);
             self.lengths.push(Expr::new(Kind::Unmodelled(construct), Type::void(), operand.at));
         }
         Ok(operand.ty)
