@@ -99,6 +99,10 @@ impl Builder<'_> {
         if self.integers == Integers::Unbounded || matches!(size, Expr::Int(..)) {
             return self.allocate(size, Region::Heap, true, at);
         }
+        if self.purpose != Purpose::Proof {
+            // The `errno` of a failure is not modelled.
+            self.lean(at, Assumption::Allocation);
+        }
         let fits = compare(Comparison::LessOrEqual, product(wide), word.max(), wide);
         self.null_unless(fits, at, |builder| builder.allocate(size, Region::Heap, true, at))
     }

@@ -73,7 +73,7 @@ fn assumptions_are_noted_only_where_they_matter() {
 fn code_that_runs_unseen_is_an_obstacle() {
     let cases = [
         ("int main() { signal(2, 0); }", "signal"),
-        ("int main() { pthread_create(); }", "thread"),
+        ("int main() { pthread_create(0, 0, 0, 0); }", "thread"),
         ("int main() { pause(); }", "never return"),
         ("int main() { asm(\"1: jmp 1b\"); }", "assembly"),
         ("asm(\"nop\"); int main() { }", "extension"),

@@ -134,8 +134,7 @@ fn a_time_out_names_the_open_loops_only() {
 
 #[test]
 fn no_loop_ends_where_a_run_may_leave_the_model() {
-    let program =
-        "void f(int *p, float d) {\n while (*p > d) { __asm__(\"1: jmp 1b\"); }\n while (d < 9) d += *p; }";
+    let program = "void f(int *p, long double d) {\n while (*p > d) { __asm__(\"1: jmp 1b\"); }\n while (d < 9) d += *p; }";
     analysed(program, "--timeout 2").expect(0, "loop at p.c:3, which depends on d, *p\n");
     assert_eq!(listed(&analysed(program, "--timeout 2 --json").json()), ["2 open", "3 open"]);
 }

@@ -32,6 +32,7 @@ fn the_json_has_every_field() {
         "format": 1,
         "verdict": "false",
         "reason": null,
+        "cause": "arguments",
         "inputs": [{"name": "let", "type": "short", "line": 2, "column": 14, "source": "parameter"}],
         "deterministic": true,
         "precondition": {

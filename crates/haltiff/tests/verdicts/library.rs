@@ -4,21 +4,20 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::process::Command;
 
-use crate::{benchmarks, json};
+use crate::{benchmarks, json, json_within};
 
 /// What `timeout` exits with after it has had to end the program.
 const STILL_RUNNING: i32 = 124;
+/// In milliseconds.
+const TIME_FOR_A_WRONG_PROOF: u64 = 400;
 
 fn fault(row: &[&str], folder: &Path) -> Result<(), String> {
     let &[file, entry, verdict, cause, need, condition] = row else { panic!("malformed row {row:?}") };
     let program = benchmarks().join("library").join(file);
     let [certificate, reproducer] =
         ["certificate.json", "reproducer.c"].map(|name| folder.join(name).display().to_string());
-    let limits = match need {
-        "exact" => ["--refine", "50"],
-        "sound" => ["--timeout", "0.7"],
-        _ => ["--refine", "0"],
-    };
+    let limits = ["--refine", if need == "exact" { "50" } else { "0" }];
+    let time = if need == "sound" { TIME_FOR_A_WRONG_PROOF } else { u64::MAX };
     let flags = [
         "--context",
         "library",
@@ -29,7 +28,7 @@ fn fault(row: &[&str], folder: &Path) -> Result<(), String> {
         "--reproducer",
         &reproducer,
     ];
-    let report = json(&program, &[&flags[..], &limits].concat());
+    let report = json_within(&program, &[&flags[..], &limits].concat(), time);
     let require = |holds: bool, fault: &str| holds.then_some(()).ok_or(format!("{fault}: {report}"));
     if need == "sound" && report["verdict"] == "unknown" {
         return Ok(());
@@ -38,7 +37,7 @@ fn fault(row: &[&str], folder: &Path) -> Result<(), String> {
     require(cause == "-" || report["cause"] == cause, "another cause")?;
     if need == "sound" && verdict == "false" {
         // A run that hangs may be found before a wrong proof is.
-        let proved = json(&program, &[&flags[..4], &limits, &["--learner", "trace"]].concat());
+        let proved = json_within(&program, &[&flags[..4], &limits, &["--learner", "trace"]].concat(), time);
         require(proved["verdict"] != "true", "a proof that it ends")?;
     }
     let precondition = &report["precondition"];
@@ -108,12 +107,30 @@ fn no_promise_hides_a_hang_in_a_loop_that_is_proved() {
         for mutant in mutants(&std::fs::read_to_string(benchmarks().join("library").join(row[0])).unwrap()) {
             let path = folder.path().join("mutant.c");
             std::fs::write(&path, &mutant).unwrap();
-            let flags = ["--context", "library", "--entry", row[1], "--refine", "0", "--timeout", "0.5"];
-            assert_ne!(json(&path, &flags)["verdict"], "true", "{mutant}");
+            let flags = ["--context", "library", "--entry", row[1], "--refine", "0"];
+            assert_ne!(json_within(&path, &flags, TIME_FOR_A_WRONG_PROOF)["verdict"], "true", "{mutant}");
             count += 1;
         }
     }
     assert!(count > 50);
+}
+
+#[test]
+fn the_models_of_the_library_let_a_run_go_on_with_any_integers() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("f.c");
+    let headers = "#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>\n#include <unistd.h>";
+    let calls = "strlen(s) == 3 && strtok(s, s) && strtol(s, &s, 10) < 0 && ungetc(7, in) == 7 && getc(in) == 255 \
+                 && getline(&s, &size, in) == 7 && read(0, s, 9) == 9 && write(1, s, 9) == 9";
+    std::fs::write(
+        &path,
+        format!("{headers}\nvoid f(char *s, FILE *in, size_t size) {{ if ({calls}) for (;;); }}"),
+    )
+    .unwrap();
+    for integers in ["c", "wrap", "unbounded"] {
+        let flags = ["--context", "library", "--entry", "f", "--refine", "0", "--integers", integers];
+        assert_ne!(json_within(&path, &flags, TIME_FOR_A_WRONG_PROOF)["verdict"], "true", "{integers}");
+    }
 }
 
 #[test]

@@ -10,7 +10,8 @@ mod table;
 mod two_files;
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
+use std::time::Duration;
 
 use serde_json::Value;
 
@@ -27,6 +28,35 @@ fn output(program: &Path, flags: &[&str]) -> String {
 
 fn json(program: &Path, flags: &[&str]) -> Value {
     serde_json::from_str(&output(program, &[flags, &["--json"]].concat())).unwrap()
+}
+
+/// As [`json`], but it is interrupted after so much processor time. A busy machine would use up a `--timeout`
+/// before any wrong proof is found.
+fn json_within(program: &Path, flags: &[&str], milliseconds: u64) -> Value {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_haltiff"));
+    let mut child = command
+        .args(flags)
+        .arg("--json")
+        .arg(program)
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let id = child.id();
+    let spent = || {
+        let status = std::fs::read_to_string(format!("/proc/{id}/stat")).unwrap();
+        10 * status.split(' ').skip(13).take(2).map(|ticks| ticks.parse::<u64>().unwrap()).sum::<u64>()
+    };
+    while child.try_wait().unwrap().is_none() {
+        if spent() >= milliseconds {
+            Command::new("sh").args(["-c", &format!("kill {id}")]).status().unwrap();
+            break;
+        }
+        std::thread::sleep(Duration::from_millis(4));
+    }
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.success(), "{}: {}", program.display(), String::from_utf8_lossy(&output.stderr));
+    serde_json::from_slice(&output.stdout).unwrap()
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Random functions over structs, lists, trees, buffers and streams. Compiled callers that keep the promises
-//! judge every claim of termination, and each reproducer judges its FALSE.
+//! judge every claim of termination. A FALSE that none of them confirms is judged by its reproducer.
 //!
-//! For a long run: `HALTIFF_FUNCTIONS=10000 HALTIFF_SEED=2 cargo test --release --test verdicts random_functions -- --nocapture`.
+//! For a long run: `HALTIFF_FUNCTIONS=2000 HALTIFF_SEED=2 cargo test --release --test verdicts random_functions -- --nocapture`.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -9,9 +9,11 @@ use std::process::Command;
 
 use fastrand::Rng;
 
-use crate::json;
+use crate::json_within;
 
 const BATCH: usize = 200;
+/// One in so many reproducers is run even if a caller has hung.
+const SAMPLE: usize = 8;
 const PRELUDE: &str = "typedef struct _IO_FILE FILE;
 int getc(FILE *), ungetc(int, FILE *), feof(FILE *), fseek(FILE *, long, int);
 void rewind(FILE *), clearerr(FILE *);
@@ -113,18 +115,14 @@ fn run(folder: &Path, file: &str, tick: &str) -> (Option<i32>, String) {
     (run.status.code(), String::from_utf8(run.stdout).unwrap())
 }
 
-/// The verdict, and the condition under which the function is said to end.
-fn answer(folder: &Path, body: &str) -> (String, String) {
-    let (path, reproducer) = (folder.join("f.c"), folder.join("hang.c"));
+/// The verdict, and the condition under which the function is said to end. The files have this number.
+fn answer(folder: &Path, number: usize, body: &str) -> (String, String) {
+    let (path, reproducer) = (folder.join(format!("f{number}.c")), folder.join(format!("hang{number}.c")));
     std::fs::write(&path, format!("{PRELUDE}void f({PARAMETERS}) {{\n{body}}}\n")).unwrap();
     _ = std::fs::remove_file(&reproducer);
-    let flags = "--context library --entry f --refine 0 --timeout 0.3 --reproducer".split(' ');
-    let report = json(&path, &Vec::from_iter(flags.chain(reproducer.to_str())));
+    let flags = "--context library --entry f --refine 0 --reproducer".split(' ');
+    let report = json_within(&path, &Vec::from_iter(flags.chain(reproducer.to_str())), 120);
     assert!(!report["reason"].to_string().contains("internal error"), "{body}{report}");
-    if reproducer.exists() {
-        let tick = "{ static int rounds; if (++rounds > 5000) __builtin__exit(42); }";
-        assert_eq!(run(folder, "hang.c", tick).0, Some(42), "the reproducer ends for\n{body}");
-    }
     let text = |value: &serde_json::Value| value.as_str().unwrap().to_owned();
     (text(&report["verdict"]), text(&report["precondition"]["terminates"]["c"]))
 }
@@ -140,7 +138,9 @@ fn no_claim_contradicts_a_compiled_run() {
     );
     let (folder, mut tally) = (tempfile::tempdir().unwrap(), BTreeMap::<_, usize>::new());
     for batch in bodies.chunks(BATCH) {
-        let answers = Vec::from_iter(batch.iter().map(|body| answer(folder.path(), body)));
+        let answers = Vec::from_iter(
+            batch.iter().enumerate().map(|(number, body)| answer(folder.path(), number, body)),
+        );
         let mut text =
             format!("#include <setjmp.h>\n{PRELUDE}static jmp_buf out;\nstatic int rounds, claimed;\n");
         for (number, (body, (_, claim))) in batch.iter().zip(&answers).enumerate() {
@@ -151,7 +151,18 @@ fn no_claim_contradicts_a_compiled_run() {
         std::fs::write(folder.path().join("judge.c"), text).unwrap();
         let (_, truths) = run(folder.path(), "judge.c", "if (++rounds > 5000) _longjmp(out, 1);");
         assert_eq!(truths.lines().count(), batch.len());
-        for ((body, (verdict, claim)), truth) in batch.iter().zip(answers).zip(truths.lines()) {
+        for (number, ((body, (verdict, claim)), truth)) in
+            batch.iter().zip(answers).zip(truths.lines()).enumerate()
+        {
+            let reproducer = format!("hang{number}.c");
+            if (truth == "0" || number % SAMPLE == 0) && folder.path().join(&reproducer).exists() {
+                let tick = "{ static int rounds; if (++rounds > 5000) __builtin__exit(42); }";
+                assert_eq!(
+                    run(folder.path(), &reproducer, tick).0,
+                    Some(42),
+                    "the reproducer ends for\n{body}"
+                );
+            }
             assert_ne!(truth, "2", "a run hangs although {claim} holds:\n{body}");
             *tally.entry((truth == "1", verdict)).or_default() += 1;
         }

@@ -7,7 +7,9 @@ static long long within(long long low, long long high) {
   return value;
 }
 
-static unsigned long count(void) { return within(0, (unsigned long)-1 >> 1); }
+/* Nothing here may rest on a conversion that wraps, since with unbounded integers none does. */
+static long largest(void) { return sizeof(long) == 8 ? 0x7fffffffffffffff : 0x7fffffff; }
+static unsigned long count(void) { return within(0, largest()); }
 static int perhaps(void) { return __haltiff_any() > 0; }
 static void set_errno(void) { __haltiff_errno = __haltiff_any(); }
 
@@ -66,7 +68,7 @@ int proof_fseeko(struct __stream *s, long long offset, int from) { return proof_
 
 int proof_ungetc(int c, struct __stream *s) {
   if (c == -1) return -1;
-  if (s->__left < -1ULL) s->__left++;
+  if (s->__left != 0xffffffffffffffff) s->__left++;
   s->__at_end = 0;
   return perhaps() ? (unsigned char)c : -1;
 }
@@ -89,7 +91,7 @@ long proof_getline(char **line, unsigned long *size, struct __stream *s) {
   if (*line) __haltiff_write_rest(*line);
   __haltiff_keep(*line);
   *line = __haltiff_pointer(), *size = count();
-  return take(s) && perhaps() ? within(1, (unsigned long)-1 >> 1) : -1;
+  return take(s) && perhaps() ? within(1, largest()) : -1;
 }
 
 long proof_getdelim(char **line, unsigned long *size, int end, struct __stream *s) { return proof_getline(line, size, s); }
@@ -116,7 +118,7 @@ static void use(struct __stream *s) {
 }
 
 long proof_read(int fd, void *to, unsigned long n) {
-  long done = within(-1, (unsigned long)-1 >> 1);
+  long done = within(-1, largest());
   __VERIFIER_assume(done < 0 || done <= n);
   __haltiff_write(to, n);
   set_errno();
@@ -131,7 +133,7 @@ long proof_recv(int fd, void *to, unsigned long n, int flags) {
 }
 
 long proof_write(int fd, const void *from, unsigned long n) {
-  long done = within(-1, (unsigned long)-1 >> 1);
+  long done = within(-1, largest());
   __VERIFIER_assume(done < 0 || done <= n);
   set_errno();
   if (__has_pipe) restart_any();

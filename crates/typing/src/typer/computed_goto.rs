@@ -9,7 +9,7 @@ use lang_c::ast::{Expression, Identifier};
 use lang_c::span::{Node, Span};
 
 use super::{Typer, fold};
-use crate::tree::{Duration, Expr, Kind, LabelId, ObjectId, Statement};
+use crate::tree::{Duration, Expr, Kind, LabelId, ObjectId, Part, Statement};
 use crate::types::{Integer, Type};
 
 /// A label whose address the function takes.
@@ -37,9 +37,12 @@ impl Typer<'_> {
         }
     }
 
-    /// It is no constant, since constants may share an address.
+    /// It is no constant, since constants may share an address. What it holds is machine code.
     fn hidden_object(&mut self) -> ObjectId {
-        self.new_object(None, Integer::CHAR.into(), Duration::Static, Position::default())
+        let id = self.new_object(None, Integer::CHAR.into(), Duration::Static, Position::default());
+        let value = Expr::new(Kind::Havoc, Integer::CHAR.into(), Position::default());
+        self.unit.objects[id.0].initializer = Some(vec![Part { offset: 0, bits: None, value }]);
+        id
     }
 
     pub(super) fn label_address(&mut self, name: &Node<Identifier>, at: Position) -> Outcome<Expr> {

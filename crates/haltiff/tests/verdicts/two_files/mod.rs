@@ -1,6 +1,6 @@
 //! Random programs in two files, of which haltiff sees one. The linked pair, compiled, is the judge.
 //!
-//! For a long run: `HALTIFF_PAIRS=20000 HALTIFF_SEED=2 cargo test --release --test verdicts two_files -- --nocapture`.
+//! For a long run: `HALTIFF_PAIRS=2000 HALTIFF_SEED=2 cargo test --release --test verdicts two_files -- --nocapture`.
 
 #[rustfmt::skip]
 mod routes;
@@ -11,7 +11,7 @@ use std::process::Command;
 
 use fastrand::Rng;
 
-use crate::json;
+use crate::json_within;
 use routes::{BACK, CALLBACKS, CELLS, ENDINGS, OUT};
 
 const BATCH: usize = 250;
@@ -153,7 +153,7 @@ fn no_verdict_contradicts_the_linked_program() {
             let (path, text) =
                 (folder.path().join("program.c"), pair.visible("main").replace("TICK", "").replace('@', ""));
             std::fs::write(&path, format!("{PRELUDE}{text}")).unwrap();
-            let report = json(&path, &["--refine", "0", "--timeout", "0.25"]);
+            let report = json_within(&path, &["--refine", "0"], 100);
             let verdict = report["verdict"].as_str().unwrap().to_owned();
             // A hang may be one for other results of the hidden functions.
             let is_open = report["inputs"] != serde_json::json!([]) || report["deterministic"] == false;
