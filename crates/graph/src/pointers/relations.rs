@@ -12,7 +12,7 @@ use super::points_to::PointsTo;
 use crate::flat::{Exit, Flat, FrameId, Step};
 use crate::forms::Forms;
 use crate::scalars::literal;
-use crate::{Comparison, Expr, Operator, RootKind, Scalar, operands};
+use crate::{Action, Comparison, Expr, Operator, RootKind, Scalar, operands};
 
 /// More pointers into one array are not worth an input each.
 const LARGEST_SPAN: usize = 4;
@@ -72,11 +72,22 @@ impl Relations {
                 .into_iter()
                 .for_each(|expr| operands::each_part(expr, &mut |part| survey.visit(node.frame, part)));
         }
+        survey.note_frees(flat);
         survey.finish()
     }
 
     pub fn are_kin(&self, a: ObjectId, b: ObjectId) -> bool {
         self.kin.get(&a).is_some_and(|kin| kin.contains(&b))
+    }
+
+    /// The objects that this one may be, although the analysis of pointers keeps them apart.
+    pub fn aliases(&self, object: ObjectId) -> impl Iterator<Item = ObjectId> {
+        self.kin
+            .get(&object)
+            .into_iter()
+            .flatten()
+            .chain(self.twins.get(&object).into_iter().flatten())
+            .copied()
     }
 
     pub fn are_twins(&self, a: ObjectId, b: ObjectId) -> bool {
@@ -108,6 +119,18 @@ impl Survey<'_> {
                 self.numbered.extend(targets(value).iter().map(|target| target.0));
             }
             _ => {}
+        }
+    }
+
+    /// Only null can be freed twice without ending the run.
+    fn note_frees(&mut self, flat: &Flat) {
+        let mut freed = BTreeSet::new();
+        for (node, instruction) in flat.instructions() {
+            if let Action::Free { address } = &instruction.action {
+                let objects =
+                    self.facts.of(flat.nodes[node].frame, address).targets.into_iter().map(|target| target.0);
+                self.nullable.extend(objects.filter(|object| !freed.insert(*object) || flat.repeated[node]));
+            }
         }
     }
 

@@ -69,6 +69,10 @@ impl Layout {
             (layout.walks, layout.arguments) = (walks::find(flat, facts), Arguments::new(flat));
         }
         let (accesses, copies) = layout.survey(flat, facts);
+        let stores = accesses.iter().filter(|access| !access.is_load && access.scalar == Scalar::Pointer);
+        stores
+            .for_each(|store| layout.redirect(facts, &store.targets, &flat.program.access(store.point).zone));
+        copies.iter().for_each(|copy| layout.redirect(facts, &copy.to, &Zone::default()));
         if detail == Detail::Fine {
             layout.ghosts = Ghosts::with_links(flat, facts, &accesses, &mut layout.shapes);
         }
@@ -104,6 +108,19 @@ impl Layout {
             layout.is_finer |= !layout.ghosts.links.is_empty() || !layout.ghosts.remembered.is_empty();
         }
         layout
+    }
+
+    /// A write may replace a pointer in an alias of its target. What that leads to is then no longer one block.
+    fn redirect(&mut self, facts: &PointsTo, targets: &Targets, zone: &Zone) {
+        let aliases = targets.iter().flat_map(|target| self.relations.aliases(target.0));
+        let others = aliases.filter(|alias| targets.iter().all(|target| target.0 != *alias));
+        let children = others.flat_map(|alias| &facts.given.0[&alias].children);
+        let mut pending = Vec::from_iter(children.filter(|child| child.1.meets(zone)).map(|child| child.2));
+        while let Some(object) = pending.pop() {
+            if std::mem::take(&mut self.shapes[object].single) {
+                pending.extend(facts.given.0[&object].children.iter().map(|child| child.2));
+            }
+        }
     }
 
     /// Notes who reads what, and picks the loads in loops that get a cell of their own.

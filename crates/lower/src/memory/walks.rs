@@ -361,11 +361,14 @@ impl<'p> Flow<'p> {
         let cursors = tests.iter().filter(is_same).map(|test| (test.0, std::ptr::from_ref(test.1))).collect();
         let mut starts = nodes.iter().flat_map(|node| self.facts.given.ancestors(*node));
         let is_closed = starts.any(|start| head.iter().any(|target| target.0 == start));
-        let name = given
-            .filter(|_| is_fixed)
-            .map(|given| given.label.as_str())
-            .or_else(|| self.flat.slots[*slots.first()?].name());
-        Some((Ring { cursors, is_closed, is_fixed }, name.unwrap_or("its head").to_owned()))
+        let name = match given.filter(|_| is_fixed).map(|given| (&given.label, head[0].1.exact())) {
+            Some((label, Some(0) | None)) => label.clone(),
+            Some((label, Some(offset))) => format!("the head that lies {offset} bytes into {label}"),
+            None => {
+                slots.first().and_then(|slot| self.flat.slots[*slot].name()).unwrap_or("its head").to_owned()
+            }
+        };
+        Some((Ring { cursors, is_closed, is_fixed }, name))
     }
 }
 

@@ -236,7 +236,8 @@ impl<'p> Translator<'p> {
         let given = place.targets.iter().find_map(|target| self.facts.given.get(target.0));
         let promise = match given.map(|given| (given.kind, given.label.as_str())) {
             Some((_, name)) if name.starts_with("__haltiff_reading") => {
-                "what read takes from a descriptor ends, and it is not interrupted for ever".to_owned()
+                "what read takes from all descriptors together ends, and it is not interrupted for ever"
+                    .to_owned()
             }
             Some((_, name)) if name.starts_with("__haltiff_writing") => {
                 "write makes progress or fails, and is not interrupted for ever".to_owned()
