@@ -46,6 +46,6 @@ mod driver {
 
 pub use driver::interface::{Ending, Finding, Learner, Problem, Progress, Settings};
 pub use driver::migrate::migrate;
-pub use driver::single_loop::{answer_question, prove_loop};
+pub use driver::single_loop::{Support, answer_question, prove_loop};
 pub use driver::turns::{learn, learn_within};
 pub use methods::quotient;

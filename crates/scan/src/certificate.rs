@@ -31,6 +31,8 @@ pub struct Certificate {
     kind: String,
     format: u64,
     strategy: u64,
+    /// It decides which calls the attempts follow.
+    effort: f64,
     function: String,
     line: u32,
     /// The status of each loop, in order.
@@ -44,6 +46,7 @@ pub struct Certificate {
 
 #[derive(Debug, Clone)]
 pub struct Build {
+    effort: f64,
     root: PathBuf,
     units: Vec<Units>,
 }
@@ -64,7 +67,7 @@ pub enum Audit {
 }
 
 impl Build {
-    pub(crate) fn of(input: &Input) -> Self {
+    pub(crate) fn of(input: &Input, effort: f64) -> Self {
         let units = |same: &[Unit]| {
             let options = &same[0].options;
             let include_folders =
@@ -80,6 +83,7 @@ impl Build {
             }
         };
         Self {
+            effort,
             root: input.paths.root().to_owned(),
             units: input.units.chunk_by(|a, b| a.options == b.options).map(units).collect(),
         }
@@ -95,6 +99,7 @@ impl Report {
             kind: KIND.to_owned(),
             format: FORMAT,
             strategy: STRATEGY,
+            effort: build.effort,
             function: function.name.clone(),
             line: function.line,
             loops: function.loops.iter().map(|found| found.state.word().to_owned()).collect(),
@@ -149,7 +154,8 @@ impl Certificate {
             let shared = shared.clone();
             let answer = supervisor.guard(move |stop| {
                 let ((certificate, projects, subject), cache) = (&*shared, Cache::default());
-                let settings = Settings { effort: MIGRATION_EFFORT, reproducers: None, keeps_claims: false };
+                let effort = certificate.effort * if migrates { MIGRATION_EFFORT } else { 1.0 };
+                let settings = Settings { effort, reproducers: None, keeps_claims: false };
                 let given =
                     |copy: usize| Source::Given(certificate.claims.get(copy).map_or(&[], Vec::as_slice));
                 let source = |copy| if migrates { Source::Learners(&cache) } else { given(copy) };

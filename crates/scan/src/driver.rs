@@ -27,7 +27,7 @@ pub fn scan(request: &Request, supervisor: &impl Supervisor) -> Result<Report, E
     };
     let cache = request.cache.as_ref().map(open).transpose()?.unwrap_or_default();
     let (input, workers) = (Input::gather(request)?, Workers { supervisor, count: request.jobs });
-    let build = request.wants_certificates.then(|| Build::of(&input));
+    let build = request.wants_certificates.then(|| Build::of(&input, request.effort));
     let settings = Settings {
         effort: request.effort,
         reproducers: request.reproducers.clone(),

@@ -64,6 +64,8 @@ impl Stop {
 pub struct Solver {
     pub effort: Effort,
     pub stop: Stop,
+    /// So it is once [`Solver::spent`] gets to this.
+    pub budget: u64,
     backend: Option<Backend>,
     known: FxHashMap<Term, (Answer, Effort)>,
     queries: u64,
@@ -72,7 +74,19 @@ pub struct Solver {
 
 impl Solver {
     pub fn new(effort: Effort, stop: Stop) -> Self {
-        Self { effort, stop, backend: None, known: FxHashMap::default(), queries: 0, unanswered: 0 }
+        Self {
+            effort,
+            stop,
+            budget: u64::MAX,
+            backend: None,
+            known: FxHashMap::default(),
+            queries: 0,
+            unanswered: 0,
+        }
+    }
+
+    pub fn has_stopped(&self) -> bool {
+        self.stop.is_due() || self.spent() >= self.budget
     }
 
     /// The number of queries that reached Z3.
@@ -102,7 +116,7 @@ impl Solver {
         }
         let answer = guessed_model(whole).map_or_else(|| self.ask(parts, whole), Answer::Sat);
         self.unanswered += u64::from(answer == Answer::Unknown);
-        if !self.stop.is_due() {
+        if !self.has_stopped() {
             self.known.insert(whole, (answer.clone(), self.effort));
         }
         answer
@@ -140,7 +154,7 @@ impl Solver {
     fn ask(&mut self, parts: &[Term], whole: Term) -> Answer {
         let mut parts: Vec<Term> = parts.iter().copied().filter(|part| !part.is_true()).collect();
         for _ in 0..BIT_LEMMA_ROUNDS {
-            if self.stop.is_due() {
+            if self.has_stopped() {
                 break;
             }
             self.queries += 1;

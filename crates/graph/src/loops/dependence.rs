@@ -71,7 +71,14 @@ impl SourceLoop {
                 let is_followed = (is_followed && name.is_none()) || matches!(action, Action::Load { .. });
                 match action {
                     Action::Call { callee: Callee::Direct(callee), .. } => {
-                        names.push(format!("{}()", program.function(*callee).name));
+                        // A model of the library has a prefix before the name of its function.
+                        let callee = program.function(*callee);
+                        let modelled =
+                            ["proof_", "exact_"].iter().find_map(|prefix| callee.name.strip_prefix(prefix));
+                        names.push(format!(
+                            "{}()",
+                            modelled.filter(|_| callee.position.line == 0).unwrap_or(&callee.name)
+                        ));
                     }
                     Action::Load { .. } if name.is_none() && text.is_some() => {
                         names.extend(text.clone());

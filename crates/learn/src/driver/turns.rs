@@ -27,6 +27,7 @@ const GROWTH: u64 = 4;
 /// So many more components earn a method its work once more.
 const LOOPS_PER_SHARE: u64 = 40;
 const REFINING_WORK: u64 = 1_500_000;
+const SUMMARISING_WORK: u64 = 1_500_000;
 const SHARPENING_WORK: u64 = 150_000;
 
 /// A system with its summaries filled in.
@@ -231,12 +232,16 @@ impl<'a> Session<'a> {
         study.context.solver.stop =
             if stop.is_due() { Stop::default().or_at(Instant::now() + GRACE) } else { stop.clone() };
         study.context.solver.effort = Effort::GUESS;
+        // Where work limits the learning, it limits the simplifying too, so that no clock has a say.
+        if polish != Polish::None {
+            study.context.solver.budget = study.context.solver.spent().saturating_add(self.budget);
+        }
         let before = study.context.solver.queries();
         let certificate = Certificate {
             summaries: subject.summaries.clone(),
             ..conclude(study, self.problem.executable, self.runs.found.as_ref(), polish)
         };
-        study.context.solver.effort = Effort::PROOF;
+        (study.context.solver.effort, study.context.solver.budget) = (Effort::PROOF, u64::MAX);
         let system = subject.finer.as_ref().unwrap_or(self.problem.system);
         match check(system, self.problem.executable, certificate, &mut study.context.solver) {
             Ok(proof) => {
@@ -270,8 +275,11 @@ impl<'a> Session<'a> {
     fn subject(&self, view: View) -> Option<Subject> {
         let finer = if view == View::Fine { Some((self.problem.finer)()?) } else { None };
         let system = finer.as_ref().unwrap_or(self.problem.system);
-        let summaries =
-            if view == View::Coarse { Vec::new() } else { summaries::infer(system, &mut self.solver()) };
+        let summaries = if view == View::Coarse {
+            Vec::new()
+        } else {
+            summaries::infer(system, &mut self.solver(), SUMMARISING_WORK)
+        };
         let filled = system.with_summaries(&summaries);
         (view != View::Summarised || summaries.iter().any(|summary| !summary.is_true())).then_some(Subject {
             finer,

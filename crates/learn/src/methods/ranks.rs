@@ -1,15 +1,28 @@
 //! Ranks that need no invariant.
 
 use haltiff_cert::Fate;
-use haltiff_ir::{System, Term};
+use haltiff_ir::{LocationId, System, Term};
 
-use crate::tools::budgeted_system::Transition;
+use crate::tools::budgeted_system::{Context, Transition};
 use crate::tools::decision_list::Part;
 use crate::tools::method_state::Study;
-use crate::tools::rank::{Node, rank};
+use crate::tools::rank::{Node, evident, rank};
+
+type Tuples = Vec<Vec<Term>>;
+
+pub fn learn(study: &mut Study) {
+    rank_components(study, fitted);
+}
+
+/// Tries plain counters first, which spares a large loop most of its queries.
+pub fn learn_quickly(study: &mut Study) {
+    rank_components(study, |context, component, done| {
+        evident(context.system, component).or_else(|| fitted(context, component, done))
+    });
+}
 
 /// Ranks each component whose successors all terminate, from any state at all.
-pub fn learn(study: &mut Study) {
+fn rank_components(study: &mut Study, find: fn(&mut Context, &[LocationId], &[Term]) -> Option<Tuples>) {
     let (context, known) = (&mut study.context, &mut study.known);
     for component in context.components.clone() {
         let location = &context.system.locations[component[0]];
@@ -29,25 +42,25 @@ pub fn learn(study: &mut Study) {
         }) {
             continue;
         }
-        let everything = Term::bool(true);
-        let nodes: Vec<Node> = component
-            .iter()
-            .map(|member| Node { location: *member, key: everything, region: everything })
-            .collect();
-        // A few random steps show most paths without asking the solver.
-        let mut samples = Vec::new();
-        for member in component.iter().flat_map(|member| [*member; 12]) {
-            samples.push(Transition {
-                state: context.random_state(member),
-                draws: context.random_draws(member),
-            });
-        }
-        if let Some(tuples) = rank(context, &nodes, &known.terminating, &mut samples) {
-            let parts = component
-                .iter()
-                .zip(tuples)
-                .map(|(member, ranks)| Part { ranks, ..Part::new(*member, everything) });
-            known.add(Fate::Terminates, parts.collect());
+        if let Some(tuples) = find(context, &component, &known.terminating) {
+            let part =
+                |(member, ranks): (&LocationId, _)| Part { ranks, ..Part::new(*member, Term::bool(true)) };
+            known.add(Fate::Terminates, component.iter().zip(tuples).map(part).collect());
         }
     }
+}
+
+fn fitted(context: &mut Context, component: &[LocationId], done: &[Term]) -> Option<Tuples> {
+    let everything = Term::bool(true);
+    let nodes = Vec::from_iter(component.iter().map(|member| Node {
+        location: *member,
+        key: everything,
+        region: everything,
+    }));
+    // A few random steps show most paths without asking the solver.
+    let mut samples = Vec::new();
+    for member in component.iter().flat_map(|member| [*member; 12]) {
+        samples.push(Transition { state: context.random_state(member), draws: context.random_draws(member) });
+    }
+    rank(context, &nodes, done, &mut samples)
 }

@@ -16,7 +16,7 @@ use super::implicant::implicant;
 use super::region::{Form, Origin, Shape, Vocabulary, comparisons};
 
 const MOST_ROUNDS: usize = 250;
-const MOST_WORK: u64 = 1_500_000;
+
 const MOST_SPLITS: usize = 4;
 const MOST_FORMALS: usize = 12;
 /// The auxiliary variables from here on stand for the truth of summaries.
@@ -29,8 +29,8 @@ struct Guess {
     cases: BTreeMap<Term, Shape>,
 }
 
-/// One summary for each routine, or none if the guesses do not settle.
-pub fn infer(system: &System, solver: &mut Solver) -> Vec<Term> {
+/// One summary for each routine, or none if the guesses do not settle with so much work.
+pub fn infer(system: &System, solver: &mut Solver, work: u64) -> Vec<Term> {
     let (mut inside, mut steps) = (BTreeMap::new(), Vec::new());
     let is_routine = |at: &LocationId| matches!(system.locations[*at].kind, LocationKind::Routine(_));
     let mut pending: Vec<LocationId> = (0..system.locations.len()).filter(is_routine).collect();
@@ -60,7 +60,7 @@ pub fn infer(system: &System, solver: &mut Solver) -> Vec<Term> {
     for (source, edge) in steps.iter().cycle().take(MOST_ROUNDS * steps.len()) {
         match guesses.hold(*source, edge, solver) {
             Some(true) => settled += 1,
-            Some(false) if solver.spent() < MOST_WORK => settled = 0,
+            Some(false) if solver.spent() < work => settled = 0,
             _ => break,
         }
         if settled == steps.len() {

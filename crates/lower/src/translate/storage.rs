@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::Translator;
 use super::ghosts::GhostVariables;
-use crate::flow::Purpose;
+use crate::flow::{Purpose, index};
 
 /// No object lies this near to either end of the addresses.
 pub const PAGE: i32 = 4096;
@@ -273,7 +273,12 @@ impl Translator<'_> {
 
     /// Havocs for any values that the variables can have.
     pub fn any_like(&mut self, variables: &[Term]) -> Value {
-        variables.iter().map(|variable| self.flow.havoc(variable.range())).collect()
+        // What a library's caller or callee has left in memory is within its type, as any untracked value is.
+        let range = |variable: &Term| match &self.flow.variables[index(*variable)].declared {
+            declared if self.is_library() => declared.meet(&variable.range()),
+            _ => variable.range(),
+        };
+        Vec::from_iter(variables.iter().map(range)).into_iter().map(|range| self.flow.havoc(range)).collect()
     }
 
     /// What storage holds before it is written, where that is no choice.

@@ -15,51 +15,78 @@ use haltiff_report::{Cause, Outcome};
 
 use super::stage::Stage;
 use super::{Inquiry, Target, granted};
-use crate::answer::Hang;
+use crate::answer::{Hang, State};
 use crate::calls::Node;
 
-const MOST_ENTRIES: usize = 3;
+const MOST_ENTRIES: usize = 2;
 const LONGEST_PATH: usize = 7;
 const MOST_HANGS: usize = 3;
-/// The sizes that the system may inline, and that runs may follow.
-const INLINED: usize = 800;
-const EXECUTED: usize = 15_000;
-const HUNTING_WORK: u64 = 300_000;
+/// The sizes that the system may have with the callees that it inlines, and that runs may follow.
+const INLINED: usize = 400;
+const EXECUTED: usize = 5000;
+/// The work for small code. An instruction of a large program takes longer than it is charged, so it gets less.
+const HUNTING_WORK: u64 = 250_000;
 const LEARNING_WORK: u64 = 400_000;
-/// A system is learned only for a function that is so near.
-const LONGEST_LEARNED_PATH: usize = 3;
+const SMALL_SIZE: usize = 200;
+const LEAST_SHARE: u64 = 8;
 /// Work limits the learners, and no clock.
 const UNHURRIED: Duration = Duration::from_secs(24 * 3600);
 
+/// The most characters of the values in a message. The reproducer has them all.
+const LONGEST_VALUES: usize = 200;
+
 impl Inquiry<'_> {
-    pub(super) fn hangs(&self, mut open: Vec<Target>) -> Vec<(Target, Hang)> {
+    /// What becomes of the open loops that have a hang.
+    pub(super) fn hangs(&self, mut open: Vec<Target>) -> Vec<(Target, State)> {
+        let paths = self.paths_from_outside();
+        let mut direct = self.hangs_from(&[self.function], &mut open.clone(), MOST_HANGS);
         let mut hangs = Vec::new();
-        for path in if open.is_empty() { Vec::new() } else { self.paths_from_outside() } {
-            let calls = &self.linked.calls;
-            let mut follows = BTreeSet::from_iter(path.iter().chain(calls.group(self.function)).copied());
-            let callees =
-                follows.iter().flat_map(|node| &calls.callees[*node]).filter(|node| !follows.contains(node));
-            follows.extend(self.inlined(&Vec::from_iter(callees.copied()), INLINED));
-            let stage =
-                Stage::new(self.linked, path[path.len() - 1], follows, Some(self.executed(&path, EXECUTED)));
-            while !open.is_empty() && hangs.len() < MOST_HANGS {
-                let began = std::time::Instant::now();
-                let found = self.hang(&stage, &path, &open);
-                if std::env::var_os("TRACE").is_some() {
-                    eprintln!(
-                        "T\thunt{}\t{}\t{}\t{}",
-                        path.len().min(2),
-                        found.is_some(),
-                        began.elapsed().as_millis(),
-                        self.names(path.iter().copied())
-                    );
-                }
-                let Some((target, hang)) = found else { break };
-                open.retain(|other| *other != target);
-                hangs.push((target, hang));
-            }
+        // A run from a caller is also one from the function itself, only harder to find.
+        let is_promising =
+            |path: &Vec<Node>| !direct.is_empty() || self.size(&path.iter().copied().collect()) <= SMALL_SIZE;
+        for path in Vec::from_iter(paths.into_iter().filter(is_promising)) {
+            let most = MOST_HANGS - hangs.len();
+            hangs.extend(if path.len() == 1 {
+                std::mem::take(&mut direct)
+            } else {
+                self.hangs_from(&path, &mut open, most)
+            });
         }
+        let unconfirmed =
+            direct.into_iter().filter(|(target, _)| open.contains(target)).map(|(target, hang)| {
+                let reason = format!(
+                    "called directly, it {}; whether its callers let it hang is not known",
+                    hang.message
+                );
+                (target, State::Open { reason })
+            });
         hangs
+            .into_iter()
+            .map(|(target, hang)| (target, State::Hangs(Box::new(hang))))
+            .chain(unconfirmed)
+            .collect()
+    }
+
+    /// `path` leads from the function up to the entry. The loops that hang are no longer `open`.
+    fn hangs_from(&self, path: &[Node], open: &mut Vec<Target>, most: usize) -> Vec<(Target, Hang)> {
+        let calls = &self.linked.calls;
+        let mut follows = BTreeSet::from_iter(path.iter().chain(calls.group(self.function)).copied());
+        let callees =
+            follows.iter().flat_map(|node| &calls.callees[*node]).filter(|node| !follows.contains(node));
+        let room = self.affordable(INLINED).saturating_sub(self.size(&follows));
+        follows.extend(self.inlined(&Vec::from_iter(callees.copied()), room));
+        let executed = self.executed(path, self.affordable(EXECUTED));
+        let stage = Stage::new(self.linked, path[path.len() - 1], follows, Some(executed));
+        let next = || {
+            let (target, hang) = (!open.is_empty()).then(|| self.hang(&stage, path, open))??;
+            open.retain(|other| *other != target);
+            Some((target, hang))
+        };
+        std::iter::from_fn(next).take(most).collect()
+    }
+
+    fn share(&self, work: u64, functions: &BTreeSet<Node>) -> u64 {
+        self.work(work) / (1 + (self.size(functions) / SMALL_SIZE) as u64).min(LEAST_SHARE)
     }
 
     /// The shortest ways up from the function to one that other files can call, or that nothing calls.
@@ -87,7 +114,7 @@ impl Inquiry<'_> {
         let (proof, detail) = self.settle(
             format!("loop {} of {}: a hang", numbers.join(" or "), self.names(path.iter().copied())),
             stage,
-            || self.search(stage, open, path.len() <= LONGEST_LEARNED_PATH),
+            || self.search(stage, open),
             |document, detail, solver| {
                 let system = stage.system(detail)?;
                 check(system, &Machine::new(stage.program()), document.certificate(system).ok()?, solver).ok()
@@ -98,10 +125,10 @@ impl Inquiry<'_> {
         Some((target, self.describe(stage, &outcome, path, target)?))
     }
 
-    fn search(&self, stage: &Stage, open: &[Target], learns: bool) -> Option<(Proof, Detail)> {
+    fn search(&self, stage: &Stage, open: &[Target]) -> Option<(Proof, Detail)> {
         let machine = Machine::new(stage.program());
         let run = self.hunt(stage, &machine, open);
-        (run.is_some() || learns).then_some(())?;
+        (run.is_some() || self.size(&stage.follows) <= self.affordable(SMALL_SIZE)).then_some(())?;
         let problem = Problem {
             system: stage.system(Detail::Coarse)?,
             finer: &|| stage.system(Detail::Fine).cloned(),
@@ -111,12 +138,17 @@ impl Inquiry<'_> {
         let learner = if run.is_some() { Learner::Guided } else { Learner::Symbolic };
         let (settings, mut proofs) =
             (Settings { learner, refine: UNHURRIED, stop: self.stop.clone() }, Vec::new());
-        learn_within(&problem, &settings, self.work(LEARNING_WORK), &mut |progress| match progress {
-            Progress::Found(found) if found.proof.verdict() == Verdict::False => {
-                proofs.push((found.proof, if found.fine { Detail::Fine } else { Detail::Coarse }));
-            }
-            Progress::Found(_) | Progress::Note(_) => {}
-        });
+        learn_within(
+            &problem,
+            &settings,
+            self.share(LEARNING_WORK, stage.runs_follow.as_ref()?),
+            &mut |progress| match progress {
+                Progress::Found(found) if found.proof.verdict() == Verdict::False => {
+                    proofs.push((found.proof, if found.fine { Detail::Fine } else { Detail::Coarse }));
+                }
+                Progress::Found(_) | Progress::Note(_) => {}
+            },
+        );
         // A better precondition may come with a run that hangs elsewhere.
         let is_wanted = |(proof, detail): &(Proof, Detail)| {
             self.culprit(stage, &self.outcome(stage, proof.clone(), *detail), open).is_some()
@@ -132,6 +164,7 @@ impl Inquiry<'_> {
         let ids = BTreeSet::from_iter(sources.map(|source| source.id));
         let members = loops.iter().filter(|source| ids.contains(&source.id));
         let names = BTreeSet::from_iter(members.map(|source| &example.function(source.function).name));
+        let work = self.share(HUNTING_WORK, stage.runs_follow.as_ref()?);
         let is_wanted = |function: &Function| names.contains(&function.name);
         let accepts = |lasso: &Lasso| {
             let within = &lasso.pivot.within;
@@ -141,8 +174,7 @@ impl Inquiry<'_> {
                 .or(within.last())
                 .is_some_and(|id| ids.contains(id))
         };
-        (!ids.is_empty())
-            .then(|| Hunt::aimed(machine, &is_wanted, &accepts).resume(self.work(HUNTING_WORK), self.stop))?
+        (!ids.is_empty()).then(|| Hunt::aimed(machine, &is_wanted, &accepts).resume(work, self.stop))?
     }
 
     fn outcome(&self, stage: &Stage, proof: Proof, detail: Detail) -> Outcome {
@@ -181,7 +213,12 @@ impl Inquiry<'_> {
     fn describe(&self, stage: &Stage, outcome: &Outcome, path: &[Node], target: Target) -> Option<Hang> {
         let (cause, entry, condition) =
             (outcome.cause()?, outcome.options.entry.clone(), outcome.ending_condition());
-        let call = format!("{entry}({})", outcome.hanging_values()?);
+        let mut values = outcome.hanging_values()?;
+        if values.len() > LONGEST_VALUES {
+            let kept = &values[..values.floor_char_boundary(LONGEST_VALUES)];
+            values = format!("{}, …", kept.rsplit_once(", ").map_or(kept, |parts| parts.0));
+        }
+        let call = format!("{entry}({values})");
         let from = if path.len() > 1 { format!(", from {entry}") } else { String::new() };
         let message = match (cause, &condition) {
             (Cause::Arguments | Cause::NoExit, Some(condition)) if outcome.is_exact() => match cause {

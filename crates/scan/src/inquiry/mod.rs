@@ -93,6 +93,8 @@ impl Inquiry<'_> {
         if gap.is_some() && places.is_empty() && self.linked.is_candidate(self.function) {
             places.insert((position, false));
         }
+        // One finding is enough for one gap.
+        let places = places.into_iter().take(if gap.is_some() { 1 } else { usize::MAX });
         let targets = Vec::from_iter((1..).zip(places).map(|(number, (position, is_recursion))| Target {
             number,
             position,
@@ -112,8 +114,8 @@ impl Inquiry<'_> {
         }
         let open =
             targets.iter().zip(&answer.loops).filter(|(_, found)| matches!(found.state, State::Open { .. }));
-        for (target, hang) in self.hangs(open.map(|(target, _)| *target).collect()) {
-            answer.loops[target.number - 1].state = State::Hangs(Box::new(hang));
+        for (target, state) in self.hangs(open.map(|(target, _)| *target).collect()) {
+            answer.loops[target.number - 1].state = state;
         }
         answer
     }
@@ -163,6 +165,11 @@ impl Inquiry<'_> {
 
     fn names(&self, nodes: impl IntoIterator<Item = Node>) -> String {
         Vec::from_iter(nodes.into_iter().map(|node| self.linked.name(node))).join(", ")
+    }
+
+    /// Time grows faster than size.
+    fn affordable(&self, size: usize) -> usize {
+        (size as f64 * self.settings.effort.sqrt()) as usize
     }
 
     fn work(&self, units: u64) -> u64 {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use haltiff_cert::{Question, Start};
-use haltiff_learn::answer_question;
+use haltiff_learn::{Support, answer_question};
 use haltiff_lower::Detail;
 use haltiff_report::loops::Loop;
 
@@ -17,8 +17,10 @@ struct Attempt {
     inlined: (usize, usize),
     start: Start,
     detail: Detail,
-    is_thorough: bool,
+    support: Support,
     work: u64,
+    /// It is not made if the functions that it follows are larger together.
+    largest: usize,
 }
 
 const ALONE: Attempt = Attempt {
@@ -26,25 +28,36 @@ const ALONE: Attempt = Attempt {
     inlined: (0, 0),
     start: Start::Anywhere,
     detail: Detail::Coarse,
-    is_thorough: false,
-    work: 60_000,
+    support: Support::Nothing,
+    work: 50_000,
+    largest: usize::MAX,
+};
+const WITH_CALLEES: Attempt = Attempt {
+    name: "with small callees",
+    inlined: (400, 0),
+    support: Support::Guards,
+    largest: 1500,
+    ..ALONE
 };
 const FROM_ENTRY: Attempt = Attempt {
     name: "from the entry",
-    inlined: (500, 300),
+    inlined: (200, 100),
     start: Start::Entry,
-    is_thorough: true,
-    work: 150_000,
+    support: Support::Summaries,
+    work: 100_000,
+    largest: 300,
     ..ALONE
 };
-const OWN: [Attempt; 5] = [
-    ALONE,
-    Attempt { name: "with small callees", inlined: (500, 0), ..ALONE },
-    Attempt { name: "with more of memory", inlined: (500, 0), detail: Detail::Fine, ..ALONE },
-    FROM_ENTRY,
-    Attempt { name: "with large callees", inlined: (2500, 600), ..FROM_ENTRY },
-];
-const FROM_CALLER: Attempt = Attempt { name: "from a caller", ..FROM_ENTRY };
+const WITH_MEMORY: Attempt = Attempt {
+    name: "with more of memory",
+    inlined: (100, 0),
+    detail: Detail::Fine,
+    largest: 150,
+    ..WITH_CALLEES
+};
+const OWN: [Attempt; 4] = [ALONE, WITH_CALLEES, FROM_ENTRY, WITH_MEMORY];
+const FROM_CALLER: Attempt =
+    Attempt { name: "from a caller", support: Support::Guards, work: 60_000, largest: 500, ..FROM_ENTRY };
 /// The most callers above the function on one path, and on all paths together.
 const HIGHEST_CLIMB: usize = 3;
 const MOST_CALLERS: usize = 12;
@@ -68,7 +81,7 @@ impl Inquiry<'_> {
         let (mut tried, claims) = (Vec::new(), self.claims.borrow().len());
         let own = OWN.iter().find_map(|attempt| {
             let follows = self.followed(target, attempt, &[self.function]);
-            let setting = (follows.clone(), attempt.start, attempt.detail, attempt.work);
+            let setting = (follows.clone(), attempt.start, attempt.detail, attempt.support);
             (!tried.contains(&setting)).then(|| tried.push(setting))?;
             self.attempt(target, attempt, &[self.function], follows)
         });
@@ -120,11 +133,16 @@ impl Inquiry<'_> {
         let calls = &self.linked.calls;
         let mut followed = BTreeSet::from_iter(path.iter().copied());
         followed.extend(if target.is_recursion { calls.group(self.function) } else { &[] });
+        let room = self.affordable(attempt.largest).saturating_sub(self.size(&followed));
         let others =
             |nodes: Vec<Node>| Vec::from_iter(nodes.into_iter().filter(|node| !followed.contains(node)));
-        let inside = self.inlined(&others(self.called_in(target)), attempt.inlined.0);
+        let inside =
+            self.inlined(&others(self.called_in(target)), self.affordable(attempt.inlined.0).min(room));
+        let room = room - self.size(&inside);
         let around = others(path.iter().flat_map(|node| &calls.callees[*node]).copied().collect());
-        followed.extend(inside.into_iter().chain(self.inlined(&around, attempt.inlined.1)));
+        followed.extend(
+            inside.into_iter().chain(self.inlined(&around, self.affordable(attempt.inlined.1).min(room))),
+        );
         followed
     }
 
@@ -135,6 +153,7 @@ impl Inquiry<'_> {
         path: &[Node],
         follows: BTreeSet<Node>,
     ) -> Option<Proved> {
+        (self.size(&follows) <= self.affordable(attempt.largest)).then_some(())?;
         let (stage, mut all) = (self.stage(*path.last()?, follows), Proved::default());
         let sources = Vec::from_iter(self.sources(&stage, target));
         // A graph lacks the loop where dead code is left out, but also where a call is not modelled.
@@ -154,15 +173,15 @@ impl Inquiry<'_> {
                 self.names(path.iter().copied()),
                 attempt.name
             );
-            let began = std::time::Instant::now();
+
             let found = self.settle(
-                name.clone(),
+                name,
                 &stage,
                 || {
                     Some((
                         answer_question(
                             question.as_ref()?,
-                            attempt.is_thorough,
+                            attempt.support,
                             self.work(attempt.work),
                             self.stop,
                         )?,
@@ -174,14 +193,6 @@ impl Inquiry<'_> {
                     question.check(document.certificate(question.system()).ok()?, solver).ok()
                 },
             );
-            if std::env::var_os("TRACE").is_some() {
-                eprintln!(
-                    "T\t{}\t{}\t{}\t{name}",
-                    attempt.name,
-                    found.is_some(),
-                    began.elapsed().as_millis()
-                );
-            }
             let (proof, _) = found?;
             let explained = Some(Loop::ending(stage.program(), source, question.as_ref()?, &proof));
             all.absorb(Proved {

@@ -59,6 +59,11 @@ impl Inquiry<'_> {
         followed
     }
 
+    pub(super) fn size(&self, functions: &BTreeSet<Node>) -> usize {
+        let keys = functions.iter().filter_map(|node| self.linked.calls.keys.get(*node));
+        keys.map(|key| self.linked.project.behaviour(*key).size).sum()
+    }
+
     /// What runs follow, from these functions on. A function costs its size once.
     pub(super) fn executed(&self, starts: &[Node], mut budget: usize) -> BTreeSet<Node> {
         let graph = &self.linked.calls;

@@ -24,7 +24,7 @@ pub struct Stage<'a> {
     pub entry: Node,
     pub follows: BTreeSet<Node>,
     /// What concrete runs follow, if there are any.
-    runs_follow: Option<BTreeSet<Node>>,
+    pub runs_follow: Option<BTreeSet<Node>>,
     program: OnceCell<Program>,
     loops: OnceCell<Loops>,
     coarse: OnceCell<System>,

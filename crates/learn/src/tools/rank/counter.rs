@@ -1,4 +1,4 @@
-//! Ranks that can be read off: a tested quantity that only ever moves by constants, in one direction.
+//! Ranks that can be read off: a tested quantity that only ever moves in one direction.
 
 use std::collections::BTreeMap;
 
@@ -23,7 +23,7 @@ pub fn counter(nodes: usize, paths: &[Path]) -> Option<Layer> {
     }
     let mut changes: Vec<_> = paths.iter().map(Path::change).collect();
     let layers = tested.into_iter().take(MOST_CANDIDATES).filter_map(|(form, bounds)| {
-        let drops = |change: Term| Some(!change.as_int().filter(|change| *change <= Int::ZERO)?.is_zero());
+        let drops = |change: Term| Some(!change.range().high.filter(|most| *most <= Int::ZERO)?.is_zero());
         let drops: Vec<bool> = changes.iter_mut().map(|change| drops(change(form))).collect::<Option<_>>()?;
         let layer = drops.contains(&true).then(|| layer(nodes, paths, form, &bounds, &drops))??;
         Some((layer, bounds.iter().map(|bound| magnitude(&bound.1)).max()))

@@ -11,7 +11,7 @@ mod wrapping;
 use std::collections::BTreeMap;
 
 use haltiff_cert::lowered;
-use haltiff_ir::{Evaluator, LocationId, Term};
+use haltiff_ir::{Evaluator, LocationId, System, Term};
 use haltiff_smt::Answer;
 
 use self::path::{Path, Products};
@@ -63,6 +63,18 @@ pub fn rank(
         }
     }
     Some(tuples)
+}
+
+/// A tuple for each of the sorted locations, if the edges between them show counters. It asks no solver.
+pub fn evident(system: &System, locations: &[LocationId]) -> Option<Vec<Vec<Term>>> {
+    let edges = locations
+        .iter()
+        .enumerate()
+        .flat_map(|(from, at)| system.locations[*at].edges.iter().map(move |edge| (from, edge)));
+    let paths = edges.filter_map(|(from, edge)| {
+        Some(Path::of_edge((from, locations.binary_search(&edge.target).ok()?), edge))
+    });
+    synthesise(locations.len(), paths.collect(), &|_, _| false, &mut 0)
 }
 
 /// The nodes in one strongly connected component of the locations.
@@ -199,7 +211,7 @@ fn synthesise(
     for (members, paths) in groups.iter().zip(inner).filter(|(_, paths)| !paths.is_empty()) {
         let is_live = |node: usize, variable| is_live(members[node], variable);
         let layer = counter::counter(members.len(), &paths)
-            .or_else(|| farkas::linear(members.len(), &paths, &is_live, fuel))?;
+            .or_else(|| (*fuel > 0).then(|| farkas::linear(members.len(), &paths, &is_live, fuel))?)?;
         let rest = paths.into_iter().zip(&layer.solved).filter(|(_, solved)| !**solved).map(|(path, _)| path);
         let later = synthesise(members.len(), rest.collect(), &is_live, fuel)?;
         for ((member, first), later) in members.iter().zip(layer.ranks).zip(later) {

@@ -3,7 +3,7 @@
 //! Its dimensions are the terms that are no sums: variables, and products, quotients and the like,
 //! which linear facts relate to their operands.
 
-use haltiff_ir::{Evaluator, Int, Kind, Rewriter, Term, subterms};
+use haltiff_ir::{Edge, Evaluator, Int, Kind, Rewriter, Term, subterms};
 use rustc_hash::FxHashSet;
 
 use crate::tools::implicant::Explainer;
@@ -69,6 +69,35 @@ impl Path {
         }
         path.inequalities.sort();
         path.equalities.sort();
+        path
+    }
+
+    /// All paths of an edge as one: what its guard says on each of them, also about each variable alone.
+    pub fn of_edge(ends: (usize, usize), edge: &Edge) -> Self {
+        let mut path = Self {
+            from: ends.0,
+            to: ends.1,
+            inequalities: Vec::new(),
+            equalities: Vec::new(),
+            updates: edge.updates.clone(),
+        };
+        let conjuncts =
+            if let Kind::And(parts) = edge.guard.kind() { parts.to_vec() } else { vec![edge.guard] };
+        for conjunct in conjuncts {
+            match conjunct.kind() {
+                Kind::AtLeastZero(form) => {
+                    let parts = form.summands().1.into_iter().filter(|part| part.0.as_var().is_some());
+                    let alone = parts.map(|(variable, factor)| variable.scaled(factor));
+                    path.inequalities.extend(
+                        alone.filter_map(|part| Some(part.plus((form - part).range().high?))).chain([form]),
+                    );
+                }
+                Kind::IsZero(form) => path.equalities.push(form),
+                _ => {}
+            }
+        }
+        let changed = edge.updates.iter().flat_map(|update| [update.0, -update.0]);
+        path.inequalities.extend(changed.filter_map(|part| Some(part.plus(-part.range().low?))));
         path
     }
 
