@@ -149,6 +149,7 @@ impl Status {
         match &found.state {
             State::Ends { .. } => Self::Ends,
             State::Open { reason } => Self::Open { line: found.line, reason: reason.clone() },
+            State::Around { .. } => Self::Open { line: found.line, reason: found.state.message() },
             State::Hangs(hang) => {
                 let precondition = &hang.details["precondition"];
                 let text = |language: &str| {

@@ -58,6 +58,10 @@ pub enum State {
         reason: String,
         rank: Option<String>,
     },
+    /// No run does, but one may stay in the inner loop at this line. That one has the finding.
+    Around {
+        line: u32,
+    },
     Hangs(Box<Hang>),
     Open {
         reason: String,
@@ -90,7 +94,7 @@ impl State {
         match self {
             Self::Ends { .. } => "ends",
             Self::Hangs(_) => "hangs",
-            Self::Open { .. } => "open",
+            Self::Open { .. } | Self::Around { .. } => "open",
         }
     }
 
@@ -98,6 +102,7 @@ impl State {
     pub fn message(&self) -> String {
         match self {
             Self::Ends { reason, .. } => format!("ends: {reason}"),
+            Self::Around { line } => format!("ends if the loop at line {line} does"),
             Self::Hangs(hang) => hang.message.clone(),
             Self::Open { reason } => format!("open: {reason}"),
         }
@@ -112,7 +117,8 @@ impl State {
         match self {
             Self::Hangs(hang) => (0, Some(hang.cause)),
             Self::Open { .. } => (1, None),
-            Self::Ends { .. } => (2, None),
+            Self::Around { .. } => (2, None),
+            Self::Ends { .. } => (3, None),
         }
     }
 }

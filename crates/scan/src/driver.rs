@@ -227,5 +227,14 @@ pub(crate) fn answer<'a>(
     let place = |found: &Loop| (found.line, found.column, found.is_recursion);
     loops.sort_by_key(|found| (place(found), found.state.order()));
     loops.dedup_by_key(|found| place(found));
+    for at in 0..loops.len() {
+        let Loop { end_line, is_recursion, .. } = loops[at];
+        let mut inner = loops[at + 1..].iter().take_while(|inner| inner.line <= end_line && !is_recursion);
+        if let Some(unproved) = inner.find(|inner| inner.state.word() != "ends")
+            && loops[at].state.word() == "ends"
+        {
+            loops[at].state = State::Around { line: unproved.line };
+        }
+    }
     Function { loops, assumptions: assumptions.into_iter().collect(), ..function }
 }

@@ -52,7 +52,7 @@ impl Kind {
 
     pub fn of(state: &State) -> Option<Self> {
         match state {
-            State::Ends { .. } => None,
+            State::Ends { .. } | State::Around { .. } => None,
             State::Hangs(hang) => Some(Self::Hang(hang.cause)),
             State::Open { .. } => Some(Self::Open),
         }

@@ -7,6 +7,7 @@ mod loops;
 mod pages;
 mod readers;
 mod reports;
+mod scan;
 mod witnesses;
 
 use std::fs;

@@ -16,18 +16,7 @@ fn the_page_explains_the_result_and_keeps_markup_as_text() {
     let folder = Folder::new();
     folder.write(NAME, &format!("{COMMENT}{PROGRAM}"));
     Run::of(folder.haltiff_command("--entry f --html page.html").arg(NAME)).expect(0, "FALSE");
-    folder.write(
-        "probed.html",
-        &format!("{}<script>{}</script>", folder.read("page.html"), include_str!("probe.js")),
-    );
-    let flags = "120 chromium --headless --no-sandbox --disable-gpu --dump-dom --user-data-dir=profile \
-                 --disable-background-networking --disable-component-update";
-    let mut browser = folder.command("timeout", flags);
-    let dom =
-        Run::of(browser.arg("--host-resolver-rules=MAP * ~NOTFOUND").arg(folder.path("probed.html"))).stdout;
-    let seen = dom.split("<!--seen").nth(1).and_then(|rest| rest.split("seen-->").next());
-    let seen: Value =
-        serde_json::from_str(seen.unwrap_or_else(|| panic!("the probe did not run: {dom}"))).unwrap();
+    let seen = folder.browse("page.html", include_str!("probe.js"));
     let expected = json!({
         "title": format!("{NAME}: f(x, y, s)"),
         "injected": 0,
@@ -94,5 +83,20 @@ fn a_page_has_no_internal_name() {
         {
             assert!(!text.contains(name), "{name} with {step}");
         }
+    }
+}
+
+impl Folder {
+    /// What a script sees on the page, in a real browser.
+    pub fn browse(&self, page: &str, probe: &str) -> Value {
+        self.write("probed.html", &format!("{}<script>{}</script>", self.read(page), probe));
+        let flags = "120 chromium --headless --no-sandbox --disable-gpu --dump-dom --user-data-dir=profile \
+                 --disable-background-networking --disable-component-update";
+        let mut browser = self.command("timeout", flags);
+        let dom = Run::of(browser.arg("--host-resolver-rules=MAP * ~NOTFOUND").arg(self.path("probed.html")))
+            .stdout;
+        let seen = dom.split("<!--seen").nth(1).and_then(|rest| rest.split("seen-->").next());
+
+        serde_json::from_str(seen.unwrap_or_else(|| panic!("the probe did not run: {dom}"))).unwrap()
     }
 }

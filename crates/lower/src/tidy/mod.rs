@@ -1,6 +1,7 @@
 //! Makes a system small, without changing its runs.
 
 mod bounds;
+mod carried;
 mod equalities;
 mod ranges;
 
@@ -17,6 +18,7 @@ pub fn tidy(mut system: System, havocs: usize) -> System {
     equalities::propagate(&mut system, &live);
     drop_dead(&mut system, havocs);
     ranges::narrow(&mut system);
+    carried::drop_idle_wraps(&mut system);
     drop_unreachable(&mut system);
     let live = drop_dead(&mut system, havocs);
     renumber(&mut system, &live);

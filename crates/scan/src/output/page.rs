@@ -51,7 +51,7 @@ pub fn page(report: &Report, findings: &[Finding]) -> String {
 }
 
 fn kind(found: &Loop) -> &'static str {
-    Kind::of(&found.state).map_or("ends", Kind::word)
+    Kind::of(&found.state).map_or(found.state.word(), Kind::word)
 }
 
 fn entry(function: &Function, worst: &Loop, lines: &[&str], note: &dyn Fn(&Loop) -> String) -> String {
