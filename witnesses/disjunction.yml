@@ -1,8 +1,8 @@
 - entry_type: invariant_set
   metadata:
     format_version: '2.1'
-    uuid: a2455f50-0407-41fe-93e4-fc3d0b8756bf
-    creation_time: '2026-12-23T07:04:37Z'
+    uuid: 924387b7-5066-4697-b578-262ae3696b74
+    creation_time: '2026-12-23T07:27:03Z'
     producer:
       name: haltiff
       version: 0.1.0
@@ -31,5 +31,5 @@
         line: 7
         column: 3
         function: main
-      value: (y <= x && z <= x && (y > \at(x, AnyPrev) || z > \at(x, AnyPrev))) || (y > \at(x, AnyPrev) && x > \at(x, AnyPrev)) || (z > \at(x, AnyPrev) && x > \at(x, AnyPrev))
+      value: (y > \at(x, AnyPrev) && x > \at(x, AnyPrev)) || (z > \at(x, AnyPrev) && x > \at(x, AnyPrev))
       format: ext_c_expression

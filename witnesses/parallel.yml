@@ -1,8 +1,8 @@
 - entry_type: invariant_set
   metadata:
     format_version: '2.1'
-    uuid: 1db7be26-d548-4c42-bbfe-d8bc14a48e34
-    creation_time: '2026-12-23T07:04:38Z'
+    uuid: c50168cf-52fd-492c-94c9-15f3b9594806
+    creation_time: '2026-12-23T07:27:03Z'
     producer:
       name: haltiff
       version: 0.1.0
@@ -31,5 +31,5 @@
         line: 6
         column: 3
         function: main
-      value: (x <= 0 && y <= 0 && (\at(x, AnyPrev) > 0 || \at(y, AnyPrev) > 0)) || (\at(x, AnyPrev) > 0 && x < \at(x, AnyPrev)) || (\at(y, AnyPrev) > 0 && y < \at(y, AnyPrev))
+      value: (\at(x, AnyPrev) > 0 && x < \at(x, AnyPrev)) || (\at(y, AnyPrev) > 0 && y < \at(y, AnyPrev))
       format: ext_c_expression

@@ -180,6 +180,11 @@ fn nested_do_and_pointer_loops_get_invariants_for_every_earlier_visit() {
         ("do { m++; } while (--n > 0);", "!((n - 1) > 0)"),
         ("int d = 2;\n while (n > 0) n -= d;", "d == 2"),
         ("char s[] = \"abcdef\", *p = s + (n & 3);\n while (*p) p++;", "p > \\at(p, AnyPrev)"),
+        ("char s[] = \"abcdef\", *p = s + (n & 3);\n while (*p && *p != m) p++;", "p > \\at(p, AnyPrev)"),
+        (
+            "char s[] = \"abc\";\n for (int i = 0; i < n; i++)\n for (char *p = s; *p; p++) {}",
+            "p > \\at(p, AnyPrev)",
+        ),
         (
             "int a[9] = {0}, *p = a + (n & 7);\n do { *p = m; } while (p-- > a + 1);",
             "(p - 1) < (\\at(p, AnyPrev) - 1)",
@@ -250,6 +255,14 @@ fn what_a_witness_leaves_out_is_said() {
             "int *p = __builtin_alloca(4); *p = n; while (*p > 0) --*p;",
             "they need (*p), which is no variable",
         ),
+        (
+            "char *p = \"ab\", *q = \"cd\"; for (; n > 0; n--, p = q) while (*p) p++;",
+            "they need the offset of p",
+        ),
+        (
+            "for (; n > 0; n--) { char s[] = \"ab\"; for (char *p = s; *p; p++) {} }",
+            "they need the offset of p",
+        ),
         ("again: if (n-- > 0) goto again;", "a loop of `goto`"),
         ("do {} while ((n = n / 2) > 0);", "before its test"),
         (
@@ -264,7 +277,8 @@ fn what_a_witness_leaves_out_is_said() {
             &format!("void count(int k) {{ while (k > 0) k--; }}\n{stuck}\nvoid f(int n) {{ {body} }}\n"),
         );
         folder.haltiff("p.c --entry f --witness w.yml --witness w.graphml").expect(0, part);
-        assert!(!folder.read("w.yml").contains("transition_invariant"), "{body}");
+        let ranked = folder.read("w.yml").matches("transition_invariant").count();
+        assert_eq!(ranked, usize::from(body.contains("for (; n")), "{body}");
         ["w.yml", "w.graphml"].into_iter().for_each(|name| fs::remove_file(folder.path(name)).unwrap());
     }
 }

@@ -3,6 +3,7 @@
 //! [`path`] and [`invariants`] find what there is to say; [`graphml`] and [`yaml`] spell it.
 
 mod automaton;
+mod block;
 mod do_test;
 mod graphml;
 mod invariants;

@@ -2,15 +2,18 @@
 
 use haltiff_cert::{Fate, Member, Partition};
 use haltiff_graph::loops::{Loops, cycles};
-use haltiff_graph::{Action, Expr, FunctionId, Program, Scalar, Storage, VariableId, operands};
-use haltiff_ir::{Aspect, Int, Range, Role, Term, variables};
+use haltiff_graph::{FunctionId, Program, Scalar, Storage, VariableId};
+use haltiff_ir::{Aspect, Int, LocationId, Range, Role, Term, variables};
+use haltiff_smt::{Effort, Solver, Stop};
 use rustc_hash::FxHashSet;
 
-use super::scope;
 use super::visible::{Scope, earlier, is_plain};
+use super::{block, scope};
 use crate::c::Operand;
 use crate::precondition::index;
 
+const EFFORT: Effort = Effort(40_000);
+const MOST_WORK: u64 = 200_000;
 const TOO_LARGE: &str = "they are too large to write";
 
 struct Writer<'a> {
@@ -43,6 +46,16 @@ pub fn disjuncts(
 
     let mut leaves = scope.tidier.by_member(&partition.trees[scope.location]);
     leaves.retain(|(member, _)| partition.fate(member.class) == Fate::Terminates);
+    let is_constant = |member: &Member| member.ranks.iter().all(|rank| rank.as_int().is_some());
+    if let [(ranked, _)] = Vec::from_iter(leaves.iter().copied().filter(|leaf| !is_constant(leaf.0)))[..] {
+        let last = leaves.iter().filter(|leaf| leaf.0 != ranked);
+        let ends = Term::any(last.clone().map(|leaf| leaf.1));
+        let is_final =
+            |member| leaves.iter().all(|leaf| leaf.0 == member || !may_follow(partition, member, leaf.0));
+        if last.clone().all(|leaf| is_final(leaf.0)) && extends_to(partition, scope, &around, ranked, ends) {
+            leaves.retain(|leaf| leaf.0 == ranked);
+        }
+    }
     let mut found = Vec::new();
     for (member, region) in &leaves {
         if leaves.iter().any(|(other, _)| other != member && may_follow(partition, member, other)) {
@@ -53,6 +66,36 @@ pub fn disjuncts(
         }
     }
     Ok(found)
+}
+
+/// Whether the ranks of a leaf also drop on the way to the last visits, which are in the states `ends`.
+///
+/// Those need no disjunct of their own then. C often could not say one: a pointer is at the end of its block.
+fn extends_to(
+    partition: &Partition,
+    scope: &Scope,
+    around: &[LocationId],
+    ranked: &Member,
+    ends: Term,
+) -> bool {
+    let mut solver = Solver::new(EFFORT, Stop::default());
+    let edges =
+        around.iter().flat_map(|&at| scope.system.locations[at].edges.iter().map(move |edge| (at, edge)));
+    edges.filter(|(_, edge)| edge.target == scope.location).all(|(source, edge)| {
+        let mut after = edge.pull_back();
+        partition.trees[source].leaves().into_iter().all(|(region, leaf)| {
+            let Some(member) = leaf.as_ref().filter(|member| may_follow(partition, ranked, member)) else {
+                return true;
+            };
+            let drops =
+                member.ranks.iter().zip(&ranked.ranks).rev().fold(Term::bool(false), |later, (old, new)| {
+                    let new = after.apply(*new);
+                    (old.at_least_zero() & new.below(*old)) | (new.at_most(*old) & later)
+                });
+            let fails = !drops | Term::bool(member.class != ranked.class);
+            solver.spent() < MOST_WORK && solver.refutes(&[edge.guard, after.apply(ends), region, fails])
+        })
+    })
 }
 
 impl Writer<'_> {
@@ -136,36 +179,9 @@ impl Writer<'_> {
         let is_live = self.scope.system.live_indices()[self.scope.location].contains(index(offset));
         (is_own && is_live && named.variable.storage == Storage::Register(Scalar::Pointer)).then_some(())?;
 
-        let blocks =
-            (0..function.blocks.len()).filter(|block| self.loops.around(id, *block).contains(outermost));
-        let actions: Vec<&Action> = blocks
-            .flat_map(|block| &function.blocks[block].instructions)
-            .map(|instruction| &instruction.action)
-            .collect();
-        // Each new value is the old one moved, perhaps through temporaries.
-        let mut sources = vec![named.id];
-        for next in 0.. {
-            let Some(&target) = sources.get(next) else { break };
-            let mut writes =
-                actions.iter().filter(|action| operands::target(action) == Some(target)).peekable();
-            (next == 0
-                || (writes.peek().is_some() && self.program.variable(function, target).name.is_none()))
-            .then_some(())?;
-            for action in writes {
-                let source =
-                    if let Action::Assign { value, .. } = action { moved_register(value) } else { None }?;
-                sources.extend((!sources.contains(&source)).then_some(source));
-            }
-        }
-        Some(named.name)
-    }
-}
-
-fn moved_register(pointer: &Expr) -> Option<VariableId> {
-    match pointer {
-        Expr::Read(register) => Some(*register),
-        Expr::Offset { base, .. } => moved_register(base),
-        _ => None,
+        let is_inside = |block: usize| self.loops.around(id, block).contains(outermost);
+        let is_looped = |block: usize| !self.loops.around(id, block).is_empty();
+        block::stays(function, named.id, &is_inside, &is_looped).then_some(named.name)
     }
 }
 
