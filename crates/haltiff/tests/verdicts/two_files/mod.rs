@@ -153,7 +153,7 @@ fn no_verdict_contradicts_the_linked_program() {
             let (path, text) =
                 (folder.path().join("program.c"), pair.visible("main").replace("TICK", "").replace('@', ""));
             std::fs::write(&path, format!("{PRELUDE}{text}")).unwrap();
-            let report = json_within(&path, &["--refine", "0"], 100);
+            let report = json_within(&path, &["--refine", "0"], 60);
             let verdict = report["verdict"].as_str().unwrap().to_owned();
             // A hang may be one for other results of the hidden functions.
             let is_open = report["inputs"] != serde_json::json!([]) || report["deterministic"] == false;
