@@ -14,6 +14,8 @@ use haltiff_graph::{Action, Comparison, Expr, Scalar, operands, walks};
 use haltiff_ir::Assumption;
 use rustc_hash::FxHashMap;
 
+use super::with_unknown_ways;
+
 /// Each costs every pointer one more integer.
 const MOST_WALKS: usize = 4;
 /// A link with such a name usually undoes another, so no caller could promise that a mix of the two ends.
@@ -248,7 +250,7 @@ impl<'p> Flow<'p> {
                         to,
                         point,
                         access,
-                        targets: targets.clone(),
+                        targets: with_unknown_ways(targets.clone(), self.facts),
                         after: self.latest.get(&from).copied(),
                     });
                 }

@@ -10,7 +10,7 @@ use super::Translator;
 use super::expressions::wrapped;
 use super::links::as_link;
 use super::storage::{Pointer, Value};
-use crate::memory::Key;
+use crate::memory::{Key, with_unknown_ways};
 use haltiff_graph::zone::Zone;
 
 /// An address, and where a valid access to it may lie.
@@ -75,13 +75,7 @@ impl Translator<'_> {
     pub fn place(&mut self, address: &Expr) -> Place {
         let mut targets = self.facts.of(self.frame, address).targets;
         targets.retain(|target| self.facts.objects.has_bytes(target.0));
-        if targets.iter().any(|target| target.0 == ELSEWHERE) {
-            // The pointer may have come to an escaped target by an unknown way too, and so at any offset.
-            let escaped = targets
-                .iter_mut()
-                .filter(|target| self.facts.escaped[target.0] || self.facts.shared[target.0]);
-            escaped.for_each(|target| target.1 = Offsets::ANY);
-        }
+        let targets = with_unknown_ways(targets, self.facts);
         let mut base = address;
         while let Expr::Offset { base: inner, .. } = base {
             base = inner;

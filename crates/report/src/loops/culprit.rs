@@ -51,7 +51,11 @@ impl Survey<'_> {
 
     /// Whether some path leaves the loop or recursion that the diverging run stays in.
     pub fn has_way_out(&self, culprit: &Culprit) -> bool {
-        culprit.named.is_none_or(|named| self.loops.all[named].has_way_out(self.program))
+        // Any of the functions that call each other may have the way out.
+        let all = &self.loops.all;
+        culprit.named.is_none_or(|named| {
+            all.iter().any(|member| member.id == all[named].id && member.has_way_out(self.program))
+        })
     }
 
     pub fn endless_loop(&self, culprit: &Culprit) -> Option<Loop> {

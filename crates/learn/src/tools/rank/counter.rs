@@ -8,6 +8,7 @@ use super::path::{Layer, Path};
 use crate::tools::budgeted_system::components;
 
 const MOST_CANDIDATES: usize = 400;
+const FAR: u32 = 1 << 30;
 
 pub fn counter(nodes: usize, paths: &[Path]) -> Option<Layer> {
     // For each tested form, the paths that bound it, with the constant that makes it non-negative.
@@ -30,7 +31,8 @@ pub fn counter(nodes: usize, paths: &[Path]) -> Option<Layer> {
     });
     // A reader expects `n - i`, and not the distance to the end of the type.
     let unsolved = |layer: &Layer| layer.solved.iter().filter(|solved| !**solved).count();
-    layers.min_by_key(|(layer, bound)| (unsolved(layer), bound.clone())).map(|best| best.0)
+    let is_far = |bound: &Option<Int>| *bound >= Some(FAR.into());
+    layers.min_by_key(|(layer, bound)| (is_far(bound), unsolved(layer), bound.clone())).map(|best| best.0)
 }
 
 /// The test and the decrement may lie on different paths of a cycle. Scaling the form, and adding each node's
