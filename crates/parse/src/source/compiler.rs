@@ -27,6 +27,12 @@ const BUILD_MACROS: [&str; 6] =
 /// The predefined macros whose names C leaves to programs.
 const PLAIN_MACROS: [&str; 3] = ["linux", "unix", "i386"];
 
+/// Other threads may change a volatile object too, and no run has a second thread that an order could matter to.
+const ATOMIC_ACCESSES: [&str; 2] = [
+    "-D__atomic_load_n(p,order)=((void)(order),*(volatile __typeof__(*(p))*)(p))",
+    "-D__atomic_store_n(p,value,order)=((void)(order),(void)(*(p)=(value)))",
+];
+
 fn sets_line(token: &Token<'_>) -> bool {
     token.kind == TokenKind::Directive
         && token.arguments().first().is_some_and(|name| name.text == "line" || name.kind == TokenKind::Number)
@@ -144,6 +150,7 @@ impl<'a> Compiler<'a> {
         if self.options.context == Context::Library {
             // These make macros of functions that are better known as functions.
             command.args(["-D__NO_CTYPE", "-U_FORTIFY_SOURCE"]);
+            command.args(ATOMIC_ACCESSES);
         }
         // For standard input, `#include "..."` starts from the working folder.
         if let Some(folder) = self.source.path.parent().filter(|folder| folder.is_dir()) {

@@ -164,6 +164,33 @@ fn jumps_are_loops_and_gaps_are_open() {
     );
 }
 
+#[test]
+fn an_atomic_load_may_see_what_other_threads_store() {
+    let report = scanned(
+        "#include <stddef.h>
+         void wait_for(int *flag) { __atomic_store_n(flag, 1, 0); while (!__atomic_load_n(flag, 0)) {} }
+         void count(int *cell, int n) { for (int i = 0; i < n; i++) __atomic_store_n(cell, i, 0); }",
+    );
+    assert_ne!(function(&report, "wait_for")["status"], "ends");
+    assert_eq!(function(&report, "count")["status"], "ends");
+}
+
+#[test]
+fn a_callee_after_the_walk_does_not_spoil_it() {
+    let report = scanned(
+        "struct page { int key; struct page *next; }; struct table { struct page **buckets; };
+         void grow(struct table *t, struct page *p) { t->buckets[0] = p->next = p; }
+         void find(struct table *t, int key) {
+           struct page *p = t->buckets[key & 7];
+           while (p && p->key != key) p = p->next;
+           grow(t, p);
+         }
+         void after(struct table *t, struct page *p) { for (grow(t, p); p; p = p->next) {} }",
+    );
+    assert_eq!(function(&report, "find")["status"], "ends");
+    assert_ne!(function(&report, "after")["status"], "ends");
+}
+
 /// The fuel of the other loops must never be the reason why this one ends.
 #[test]
 fn no_loop_ends_by_the_fuel_of_another() {
