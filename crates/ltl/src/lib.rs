@@ -5,8 +5,10 @@
 mod answer;
 mod formula;
 mod parse;
+mod specification;
 mod value;
 
 pub use answer::{Answer, Lasso, exact_inputs};
-pub use formula::{Formula, Specification};
+pub use formula::Formula;
 pub use parse::FormulaError;
+pub use specification::Specification;

@@ -7,10 +7,11 @@ use std::rc::Rc;
 
 use haltiff_graph::forms::{FormId, Parts};
 use haltiff_graph::{Root, RootKind, Scalar, VariableId};
-use haltiff_ir::caller::{Given, GivenObject, Part, Path, Use};
+use haltiff_ir::caller::{GivenObject, Part, Path, Use};
 use haltiff_ir::{Drawer, Int, Range};
 
 use crate::bytes::{self, Byte, Contents};
+use crate::caller::Caller;
 use crate::memory::{Block, Owner};
 use crate::pause::{Pause, Want};
 use crate::state::{Receiver, Run};
@@ -23,28 +24,6 @@ const MOST_DRAWS: u64 = 20_000;
 /// The state of a stream starts with so many zeros.
 const STREAM_STATE: usize = 16;
 const ASKS_TOO_MUCH: Pause = Pause::Stuck("a run that needs too much of its caller");
-
-#[derive(Clone, Default)]
-pub struct Caller {
-    pub given: Given,
-    /// For each object, its block and where it starts in that. A root that is a register has none.
-    starts: Vec<Option<(BlockKey, i64)>>,
-    /// Whether its distance from others has been seen, so that it can no longer join one.
-    placed: Vec<bool>,
-    /// Grows with every change.
-    pub version: u64,
-}
-
-impl Caller {
-    pub fn blocks(&self) -> impl Iterator<Item = BlockKey> {
-        self.starts.iter().flatten().map(|start| start.0)
-    }
-
-    fn address(&self, object: usize) -> Value {
-        let (home, offset) = self.given.home(object);
-        self.starts[home].map_or(Value::Unknown, |(key, start)| Value::Address(key, start + offset))
-    }
-}
 
 impl Run<'_> {
     fn caller_mut(&mut self) -> &mut Caller {

@@ -5,6 +5,7 @@
 
 mod actions;
 mod bytes;
+mod caller;
 mod evaluate;
 mod execution;
 mod given;

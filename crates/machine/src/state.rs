@@ -9,7 +9,7 @@ use haltiff_graph::{
 use haltiff_ir::{Assumption, Draw, Event, Int, Position, Range, Site};
 
 use crate::bytes::Byte;
-use crate::given::Caller;
+use crate::caller::Caller;
 use crate::liveness::Liveness;
 use crate::memory::{Block, Memory, Owner};
 use crate::pause::{Pause, Want};

@@ -4,8 +4,11 @@ use haltiff_report::Cause;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::certificate::Build;
-use crate::inquiry::{Claim, REPRODUCER_NAME};
+use crate::input::{Build, Skipped};
+use haltiff_cert::file::Document;
+
+/// Stands in a reproducer for the name of its own file, which is known only when all copies of a function are done.
+pub const REPRODUCER_NAME: &str = "haltiff-reproducer.c";
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Report {
@@ -16,12 +19,6 @@ pub struct Report {
     /// If certificates are asked for.
     #[serde(skip)]
     pub(crate) build: Option<Build>,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Skipped {
-    pub file: String,
-    pub reason: String,
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -87,6 +84,14 @@ pub struct Step {
     pub file: String,
     pub line: u32,
     pub text: String,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Claim {
+    /// Tells the attempts for one function apart.
+    pub attempt: String,
+    pub proof: Document,
 }
 
 impl State {

@@ -6,16 +6,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use haltiff_c::Options;
-use haltiff_cert::file::Provenance;
-use haltiff_lower::{Detail, LOWERING};
+use haltiff_lower::LOWERING;
 use haltiff_report::{provenance, relative};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use crate::answer::Claim;
 use crate::answer::{Function, Report, State};
 use crate::cache::Cache;
+use crate::input::Units;
 use crate::input::{Input, Paths, Unit, is_preprocessor_flag};
-use crate::inquiry::{Claim, STRATEGY, Settings, Source};
+use crate::inquiry::{STRATEGY, Settings, Source};
 use crate::linked::Subject;
 use crate::reading::Sources;
 use crate::workers::{Supervisor, Workers};
@@ -44,50 +45,9 @@ pub struct Certificate {
     claims: Vec<Vec<Claim>>,
 }
 
-#[derive(Debug, Clone)]
-pub struct Build {
-    effort: f64,
-    root: PathBuf,
-    units: Vec<Units>,
-}
-
-/// Files with the same options.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Units {
-    options: Provenance,
-    flags: Vec<String>,
-    unsigned_char: bool,
-    files: Vec<PathBuf>,
-}
-
 pub enum Audit {
     Accepted { report: Report, is_migrated: bool },
     Rejected(String),
-}
-
-impl Build {
-    pub(crate) fn of(input: &Input, effort: f64) -> Self {
-        let units = |same: &[Unit]| {
-            let options = &same[0].options;
-            let include_folders =
-                options.include_folders.iter().map(|folder| input.paths.rooted(folder)).collect();
-            Units {
-                options: provenance::of(
-                    &Options { include_folders, entry: String::new(), ..options.clone() },
-                    Detail::Coarse,
-                ),
-                flags: options.flags.clone(),
-                unsigned_char: options.unsigned_char,
-                files: same.iter().map(|unit| input.paths.rooted(&unit.path)).collect(),
-            }
-        };
-        Self {
-            effort,
-            root: input.paths.root().to_owned(),
-            units: input.units.chunk_by(|a, b| a.options == b.options).map(units).collect(),
-        }
-    }
 }
 
 impl Report {

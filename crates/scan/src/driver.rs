@@ -9,7 +9,7 @@ use haltiff_smt::Stop;
 use crate::answer::{Function, Loop, Report, State};
 use crate::cache::{Cache, Digest};
 use crate::calls::Node;
-use crate::certificate::Build;
+use crate::input::Build;
 use crate::input::Input;
 use crate::inquiry::{self, Settings, Source};
 use crate::linked::{Linked, Subject};

@@ -17,9 +17,10 @@ mod reading;
 mod request;
 mod workers;
 
-pub use answer::{Function, Hang, Loop, Report, Skipped, State};
+pub use answer::{Function, Hang, Loop, Report, State};
 pub use certificate::{Audit, Certificate};
 pub use driver::scan;
 pub use gate::{Baseline, Finding, Kind, Standing};
+pub use input::Skipped;
 pub use request::{Reading, Request, Shard};
 pub use workers::Supervisor;

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use haltiff_c::{Error, Expanded};
 
-use crate::answer::Skipped;
 use crate::cache::Digest;
+use crate::input::Skipped;
 use crate::input::{Input, Paths, Unit};
 use crate::linked::Linked;
 use crate::workers::{Supervisor, Workers};

@@ -7,7 +7,8 @@ use haltiff_ir::{Int, Position};
 use haltiff_parse::error::{Fault, Obstacle};
 use rustc_hash::FxHashMap;
 
-use crate::library::{Behaviour, NONDET};
+use crate::library::contract::{Behaviour, NONDET};
+pub use crate::types::ObjectId;
 use crate::types::{BitField, Signature, Type, Types};
 
 #[derive(Debug)]
@@ -31,10 +32,6 @@ pub struct ExitHandlers {
     pub run: RoutineId,
     pub begin_destructors: RoutineId,
 }
-
-/// Objects are numbered in the order of their declarations.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct ObjectId(pub usize);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct RoutineId(pub usize);

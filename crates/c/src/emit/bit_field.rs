@@ -4,7 +4,7 @@ use haltiff_graph::{Action, Expr, IntType, Operator, Scalar};
 use haltiff_ir::{Int, Position};
 use haltiff_typing::types::{BitField, Integer, Rank, Type};
 
-use super::value::convert;
+use super::exprs::convert;
 use super::{Builder, scalar};
 
 impl Builder<'_> {

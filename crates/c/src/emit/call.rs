@@ -6,11 +6,11 @@ use haltiff_typing::library::{Behaviour, Returned};
 use haltiff_typing::tree::{self, RoutineId};
 use haltiff_typing::types::Type;
 
-use super::external::Call;
-use super::value::{NOTHING, convert, zero};
+use super::exprs::{NOTHING, convert, zero};
 use super::{Builder, scalar};
 use crate::files::{FunctionKey, Purpose};
 use haltiff_typing::library;
+use haltiff_typing::tree::Routine;
 
 #[derive(Clone)]
 pub struct Argument<'a> {
@@ -18,6 +18,15 @@ pub struct Argument<'a> {
     pub ty: &'a Type,
     /// `None` if it is passed on from a call through a pointer.
     pub source: Option<&'a tree::Expr>,
+}
+
+/// A call of a function without a body.
+pub struct Call<'c> {
+    pub routine: &'c Routine,
+    /// The type that the caller expects back.
+    pub ty: &'c Type,
+    pub at: Position,
+    pub closing: Position,
 }
 
 impl<'a> Builder<'a> {

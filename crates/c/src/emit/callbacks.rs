@@ -10,7 +10,7 @@ use haltiff_typing::types::{Rank, Type};
 
 use super::Builder;
 use super::call::Argument;
-use super::value::compare;
+use super::exprs::compare;
 use crate::files::FunctionKey;
 
 /// Stands for that function among those that the program reaches.

@@ -6,9 +6,9 @@ use haltiff_typing::library::format::{self, Use};
 use haltiff_typing::library::{self, Bound, Contract, Effect, Returned};
 use haltiff_typing::types::Type;
 
+use super::call::Call;
 use super::call::{Argument, adapt};
-use super::external::Call;
-use super::value::{compare, convert, zero};
+use super::exprs::{compare, convert, zero};
 use super::{Builder, scalar};
 use crate::files::Purpose;
 use haltiff_graph::RootKind;

@@ -4,23 +4,14 @@ use haltiff_graph::operands::each_part;
 use haltiff_graph::{Action, Callee, Comparison, DrawOrigin, Exit, Expr, Scalar};
 use haltiff_ir::{Assumption, Position, Range};
 use haltiff_typing::library::{self, Behaviour};
-use haltiff_typing::tree::Routine;
 use haltiff_typing::types::Type;
 
+use super::call::Call;
 use super::call::{Argument, adapt};
-use super::value::{NOTHING, zero};
+use super::exprs::{NOTHING, zero};
 use super::{Builder, scalar};
 use crate::files::Purpose;
 use haltiff_typing::spelling::spell;
-
-/// A call of a function without a body.
-pub struct Call<'c> {
-    pub routine: &'c Routine,
-    /// The type that the caller expects back.
-    pub ty: &'c Type,
-    pub at: Position,
-    pub closing: Position,
-}
 
 impl<'a> Builder<'a> {
     /// `None` if the call's types do not suit the function.

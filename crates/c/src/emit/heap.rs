@@ -6,7 +6,7 @@ use haltiff_typing::library::MemoryFunction;
 use haltiff_typing::types::Type;
 
 use super::call::Argument;
-use super::value::{compare, convert, zero};
+use super::exprs::{compare, convert, zero};
 use super::{Builder, scalar};
 use crate::files::Purpose;
 

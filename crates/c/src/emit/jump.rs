@@ -8,7 +8,7 @@ use haltiff_typing::tree::RoutineId;
 use haltiff_typing::types::Type;
 
 use super::Builder;
-use super::value::{compare, zero};
+use super::exprs::{compare, zero};
 use crate::files::{FunctionKey, Purpose};
 
 #[derive(Clone, Copy)]

@@ -7,6 +7,7 @@ mod callbacks;
 mod caller;
 mod described;
 mod effects;
+mod exprs;
 mod external;
 mod function;
 mod head;
@@ -39,9 +40,9 @@ use std::sync::Arc;
 
 use blocks::Blocks;
 use effects::Summaries;
+use exprs::NOTHING;
 use head::Observed;
 use place::Place;
-use value::NOTHING;
 
 pub use self::effects::Orders;
 

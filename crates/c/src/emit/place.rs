@@ -6,7 +6,7 @@ use haltiff_typing::library;
 use haltiff_typing::tree::{self, Duration, Kind, ObjectId, Part};
 use haltiff_typing::types::{BitField, Member, Shape, Type};
 
-use super::value::{compare, zero};
+use super::exprs::{compare, zero};
 use super::{Builder, scalar};
 use crate::files::{ObjectKey, Purpose};
 use haltiff_graph::Comparison;

@@ -12,8 +12,8 @@ use haltiff_typing::tree::{self, Kind, RoutineId};
 use haltiff_typing::types::{Shape, Type};
 
 use super::call::Argument;
-use super::external::Call;
-use super::value::{NOTHING, zero};
+use super::call::Call;
+use super::exprs::{NOTHING, zero};
 use super::{Builder, scalar};
 use crate::files::{FunctionKey, Purpose};
 

@@ -5,7 +5,7 @@ use haltiff_ir::Position;
 use haltiff_typing::tree::{self, Case, LabelId, ScopeId, Statement};
 
 use super::Builder;
-use super::value::{NOTHING, compare};
+use super::exprs::{NOTHING, compare};
 
 impl<'a> Builder<'a> {
     pub(super) fn statements(&mut self, statements: &'a [Statement]) {

@@ -10,11 +10,9 @@ use haltiff_typing::tree::{self, Kind};
 use haltiff_typing::types::Type;
 
 use super::bit_field::field_value;
+use super::exprs::{NOTHING, compare, convert, zero};
 use super::place::Place;
 use super::{Builder, scalar};
-
-/// Stands for the value of a `void` expression, or of one that the run never gets past.
-pub const NOTHING: Expr = Expr::Null;
 
 impl<'a> Builder<'a> {
     /// The result must be used before anything else is emitted, or be settled. An aggregate gives its address.
@@ -364,26 +362,5 @@ pub(super) fn is_plain_operation(source: &tree::Expr) -> bool {
         }
         Kind::Offset(..) | Kind::Distance(_) | Kind::Conditional(_) | Kind::Sequence(_) => true,
         _ => false,
-    }
-}
-
-pub fn zero(scalar: Scalar) -> Expr {
-    match scalar {
-        Scalar::Int(int) => Expr::Int(Int::ZERO, int),
-        Scalar::Float(float) => Expr::Float(0.0, float),
-        Scalar::Pointer => Expr::Null,
-    }
-}
-
-pub fn compare(comparison: Comparison, value: Expr, constant: Int, int: IntType) -> Expr {
-    Expr::Compare(comparison, Scalar::Int(int), Box::new(value), Box::new(Expr::Int(constant, int)))
-}
-
-pub fn convert(value: Expr, from: Scalar, to: Scalar) -> Expr {
-    match (value, to) {
-        (value, _) if from == to => value,
-        (Expr::Int(constant, _), Scalar::Int(to)) if to.holds(&constant) => Expr::Int(constant, to),
-        (Expr::Int(constant, _), Scalar::Pointer) if constant.is_zero() => Expr::Null,
-        (value, _) => Expr::Convert { from, to, value: Box::new(value) },
     }
 }

@@ -8,7 +8,7 @@ use haltiff_ir::{Assumption, Int, Range, Term, modulo};
 
 use super::Translator;
 use super::expressions::wrapped;
-use super::links::as_link;
+use super::storage::as_link;
 use super::storage::{Pointer, Value};
 use crate::memory::{Key, with_unknown_ways};
 use haltiff_graph::zone::Zone;

@@ -8,31 +8,9 @@ use haltiff_ir::{Int, Range, Term};
 use super::Translator;
 use super::access::{Holder, Place, Written};
 use super::storage::{Home, Pointer, Value};
+use super::storage::{LinkFlags, RememberedCell};
 use crate::flow::{Purpose, index};
 use crate::memory::Field;
-
-#[derive(Default)]
-pub struct GhostVariables {
-    /// The number of the next block, so that a younger block has a larger number.
-    counter: Option<Term>,
-    /// These two match the layout's lists.
-    remembered: Vec<RememberedCell>,
-    links: Vec<LinkFlags>,
-}
-
-/// Memory at this block and offset holds the value. A negative offset says nothing.
-struct RememberedCell {
-    block: Term,
-    offset: Term,
-    value: Value,
-}
-
-/// Each is 1 while every link of the field that points into a block points to an older, or to a younger one.
-#[derive(Clone, Copy)]
-struct LinkFlags {
-    older: Term,
-    younger: Term,
-}
 
 impl Translator<'_> {
     pub fn create_ghosts(&mut self) {

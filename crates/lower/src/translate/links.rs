@@ -19,14 +19,6 @@ use crate::memory::Walk;
 /// That of the function's own nodes. No memory holds so many of the caller's.
 const DEEPEST: i128 = 1 << 64;
 
-/// A value as memory holds it: a null link lies below all nodes.
-pub fn as_link(mut value: Value) -> Value {
-    if let Some(pointer) = Pointer::of(&value) {
-        value[3..].iter_mut().for_each(|depth| *depth = Term::ite(pointer.is_null(), Term::int(0), *depth));
-    }
-    value
-}
-
 impl Translator<'_> {
     pub fn create_watermarks(&mut self) {
         for _ in &self.layout.walks {

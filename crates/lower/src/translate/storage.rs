@@ -8,7 +8,7 @@ use haltiff_ir::{Int, Range, Term};
 use rustc_hash::FxHashMap;
 
 use super::Translator;
-use super::ghosts::GhostVariables;
+
 use crate::flow::{Purpose, index};
 
 /// No object lies this near to either end of the addresses.
@@ -113,6 +113,29 @@ impl Pointer {
     pub fn has_room(self, bytes: Term) -> Term {
         self.offset.at_least_zero() & (self.offset + bytes).at_most(self.size)
     }
+}
+
+#[derive(Default)]
+pub struct GhostVariables {
+    /// The number of the next block, so that a younger block has a larger number.
+    pub counter: Option<Term>,
+    /// These two match the layout's lists.
+    pub remembered: Vec<RememberedCell>,
+    pub links: Vec<LinkFlags>,
+}
+
+/// Memory at this block and offset holds the value. A negative offset says nothing.
+pub struct RememberedCell {
+    pub block: Term,
+    pub offset: Term,
+    pub value: Value,
+}
+
+/// Each is 1 while every link of the field that points into a block points to an older, or to a younger one.
+#[derive(Clone, Copy)]
+pub struct LinkFlags {
+    pub older: Term,
+    pub younger: Term,
 }
 
 impl Translator<'_> {
@@ -291,4 +314,12 @@ impl Translator<'_> {
             Pointer::start(self.flow.havoc(Range { low: None, high: Some(Int::ZERO) }), Term::int(0));
         self.at_any_depth(pointer)
     }
+}
+
+/// A value as memory holds it: a null link lies below all nodes.
+pub fn as_link(mut value: Value) -> Value {
+    if let Some(pointer) = Pointer::of(&value) {
+        value[3..].iter_mut().for_each(|depth| *depth = Term::ite(pointer.is_null(), Term::int(0), *depth));
+    }
+    value
 }

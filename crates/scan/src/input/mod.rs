@@ -1,5 +1,6 @@
 //! From the paths that are given to translation units with their options.
 
+mod build;
 mod database;
 mod flags;
 mod paths;
@@ -10,10 +11,12 @@ use std::path::{Path, PathBuf};
 use haltiff_c::{Error, Options};
 use haltiff_graph::Context;
 
+pub use self::build::{Build, Units};
 pub use self::flags::is_preprocessor_flag;
 pub use self::paths::Paths;
-use crate::answer::Skipped;
+
 use crate::request::{Reading, Request};
+use serde::{Deserialize, Serialize};
 
 const DATABASE: &str = "compile_commands.json";
 
@@ -102,4 +105,10 @@ impl Input {
             }
         }
     }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Skipped {
+    pub file: String,
+    pub reason: String,
 }

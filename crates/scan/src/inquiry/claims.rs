@@ -6,19 +6,11 @@ use haltiff_cert::file::Document;
 use haltiff_lower::Detail;
 use haltiff_report::provenance;
 use haltiff_smt::{Effort, Solver};
-use serde::{Deserialize, Serialize};
 
 use super::Inquiry;
 use super::stage::Stage;
+use crate::answer::Claim;
 use crate::cache::Cache;
-
-#[derive(Debug, Clone, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Claim {
-    /// Tells the attempts for one function apart.
-    pub attempt: String,
-    pub proof: Document,
-}
 
 #[derive(Clone, Copy)]
 pub enum Source<'a> {

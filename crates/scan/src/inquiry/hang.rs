@@ -15,6 +15,7 @@ use haltiff_report::{Cause, Outcome};
 
 use super::stage::Stage;
 use super::{Inquiry, Target, granted};
+use crate::answer::REPRODUCER_NAME;
 use crate::answer::{Hang, State};
 use crate::calls::Node;
 
@@ -239,7 +240,7 @@ impl Inquiry<'_> {
             .settings
             .reproducers
             .as_ref()
-            .map(|folder| haltiff_report::reproducer(outcome, &folder.join(super::REPRODUCER_NAME)));
+            .map(|folder| haltiff_report::reproducer(outcome, &folder.join(REPRODUCER_NAME)));
         let mut details = haltiff_report::json(outcome);
         details
             .as_object_mut()?

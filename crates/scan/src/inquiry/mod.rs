@@ -17,16 +17,15 @@ use haltiff_graph::loops::SourceLoop;
 use haltiff_ir::Position;
 use haltiff_smt::Stop;
 
-pub use self::claims::{Claim, Source};
+pub use self::claims::Source;
 use self::stage::Stage;
+use crate::answer::Claim;
 use crate::answer::{Loop, State};
 use crate::calls::{Node, Recursion};
 use crate::linked::Linked;
 
 /// Numbers the attempts and what each follows. A change needs a new number, so that older certificates are migrated.
 pub const STRATEGY: u64 = 1;
-/// Stands in a reproducer for the name of its own file, which is known only when all copies of a function are done.
-pub const REPRODUCER_NAME: &str = "haltiff-reproducer.c";
 
 #[derive(Debug, Clone)]
 pub struct Settings {

@@ -8,6 +8,8 @@ use super::prototype::Prototype;
 /// `unsigned long` is as wide as `size_t` in both data models.
 const BODIES: &str = include_str!("bodies.c");
 
+pub const NONDET: &str = "__VERIFIER_nondet_";
+
 #[derive(Debug, Clone, PartialEq)]
 pub enum Behaviour {
     /// Code that nothing is known about. A proof of divergence may pick its result if it `returns_anything`.

@@ -1,11 +1,12 @@
 //! What is known about functions that have no body in the file: the rows of `table.txt`.
 
-mod contract;
+pub(crate) mod contract;
 pub mod format;
 mod prototype;
 
 pub use contract::{Behaviour, Bound, Contract, Effect, Intrinsic, MemoryFunction, Returned};
 
+pub use self::contract::NONDET;
 use crate::tree::Routine;
 use crate::types::{Type, Types};
 use prototype::Prototype;
@@ -19,7 +20,6 @@ pub const EXIT_HANDLERS: &str = include_str!("exit_handlers.c");
 pub const MODELS: [&str; 3] = [include_str!("exact.c"), include_str!("proof.c"), include_str!("example.c")];
 /// The name of the unknown function that inline assembly is a call of.
 pub const ASSEMBLY: &str = "inline assembly";
-pub const NONDET: &str = "__VERIFIER_nondet_";
 
 /// Under these prefixes, gcc and glibc offer the function that follows.
 const ALIAS_PREFIXES: [&str; 3] = ["__builtin_", "__isoc99_", "__isoc23_"];

@@ -8,7 +8,10 @@ use std::sync::Arc;
 
 use haltiff_graph::{DataModel, FloatType, IntType, Scalar};
 
-use crate::tree::ObjectId;
+/// An index into the objects of a unit. The type of a variable-length array names the one with its size.
+/// Objects are numbered in the order of their declarations.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ObjectId(pub usize);
 
 pub use layout::{BitField, Field, Layout, Member, Packing};
 pub use quirk::{COMPLEX, Quirk};
