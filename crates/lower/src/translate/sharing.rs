@@ -90,6 +90,22 @@ impl Translator<'_> {
             .is_some_and(|given| given.many && matches!(forms[given.form].parts, Parts::Number(_)))
     }
 
+    /// Whether two places lie in different bytes of nodes of one type. Unions do not let their zones say so.
+    fn are_other_members(
+        &self,
+        (written, at, width): (ObjectId, Offsets, Option<i64>),
+        (object, offsets, size): (ObjectId, Offsets, i64),
+    ) -> bool {
+        let form = |object: ObjectId| self.facts.given.get(object).map(|given| given.form);
+        let Some(form) = form(written).filter(|own| Some(*own) == form(object)) else { return false };
+        let lies_inside = |offsets: Offsets, width: Option<i64>| {
+            offsets.exact().zip(width).is_some_and(|(start, width)| {
+                start >= 0 && start + width <= self.flat.program.forms.0[form].size
+            })
+        };
+        lies_inside(at, width) && lies_inside(offsets, Some(size)) && !at.overlaps(width, offsets, size)
+    }
+
     pub fn meeting_of(
         &self,
         place: &Place,
@@ -120,7 +136,8 @@ impl Translator<'_> {
                 }
             } else if self.layout.relations.are_kin(written, object) {
                 by_zone(Meeting::Kin)
-            } else if (self.layout.relations.are_twins(written, object)
+            } else if ((self.layout.relations.are_twins(written, object)
+                && !self.are_other_members((written, at, width), (object, offsets, size)))
                 || self.may_be_stored(written, object)
                 || self.may_be_stored(object, written))
                 && place.zone.meets(zone)

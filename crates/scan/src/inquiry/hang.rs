@@ -179,7 +179,8 @@ impl Inquiry<'_> {
     }
 
     fn outcome(&self, stage: &Stage, proof: Proof, detail: Detail) -> Outcome {
-        let (units, (read, companions)) = (&self.linked.units, stage.as_read());
+        let (units, (read, companions)) =
+            (&self.linked.units, stage.as_read(self.settings.reproducers.is_some()));
         let unit = &units[self.linked.calls.keys[stage.entry].0];
         let options =
             haltiff_c::Options { entry: self.linked.name(stage.entry).to_owned(), ..unit.options.clone() };
@@ -214,12 +215,7 @@ impl Inquiry<'_> {
     fn describe(&self, stage: &Stage, outcome: &Outcome, path: &[Node], target: Target) -> Option<Hang> {
         let (cause, entry, condition) =
             (outcome.cause()?, outcome.options.entry.clone(), outcome.ending_condition());
-        let mut values = outcome.hanging_values()?;
-        if values.len() > LONGEST_VALUES {
-            let kept = &values[..values.floor_char_boundary(LONGEST_VALUES)];
-            values = format!("{}, …", kept.rsplit_once(", ").map_or(kept, |parts| parts.0));
-        }
-        let call = format!("{entry}({values})");
+        let call = format!("{entry}({})", abridged(outcome.hanging_values()?));
         let from = if path.len() > 1 { format!(", from {entry}") } else { String::new() };
         let message = match (cause, &condition) {
             (Cause::Arguments | Cause::NoExit, Some(condition)) if outcome.is_exact() => match cause {
@@ -248,4 +244,17 @@ impl Inquiry<'_> {
         let path = self.trail(stage, outcome, target, &call);
         Some(Hang { cause, entry, message, details, assumptions, path, reproducer })
     }
+}
+
+/// Zeros go first, since they are what a search starts with.
+fn abridged(values: String) -> String {
+    if values.len() <= LONGEST_VALUES {
+        return values;
+    }
+    let (telling, mut length) = (values.split(", ").filter(|part| !part.ends_with(" = 0")), 0);
+    let fits = |part: &&str| {
+        length += part.len() + 2;
+        length <= LONGEST_VALUES
+    };
+    Vec::from_iter(telling.take_while(fits).chain(["…"])).join(", ")
 }

@@ -103,10 +103,10 @@ impl<'a> Stage<'a> {
         })
     }
 
-    /// The entry's file with the graph, as reports take them, and the other files that it takes to link that file.
-    pub fn as_read(&self) -> (Arc<(Source, Program)>, Vec<usize>) {
+    /// The entry's file with the graph, as reports take them. If it `is_linked`, also the other files that it needs.
+    pub fn as_read(&self, is_linked: bool) -> (Arc<(Source, Program)>, Vec<usize>) {
         let (project, file) = (&self.linked.project, self.linked.calls.keys[self.entry].0);
-        let (companions, undefined) = project.needs(file);
+        let (companions, undefined) = if is_linked { project.needs(file) } else { Default::default() };
         (
             Arc::new((project.files()[file].source.clone(), Program { undefined, ..self.program().clone() })),
             companions,
