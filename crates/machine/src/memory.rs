@@ -95,10 +95,10 @@ impl Memory {
         }
     }
 
-    /// The block, unless it has been released.
+    /// The block, unless it has been released, or is younger than this copy of the memory.
     #[inline]
     pub fn block(&self, key: BlockKey) -> Option<&Block> {
-        self.slots[key.slot()].as_ref().filter(|held| held.0 == key).map(|held| &*held.1)
+        self.slots.get(key.slot())?.as_ref().filter(|held| held.0 == key).map(|held| &*held.1)
     }
 
     /// Changes a block, unless it has been released.
