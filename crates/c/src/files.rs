@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use haltiff_graph::Integers;
+use haltiff_parse::error::Obstacle;
 use haltiff_parse::source::{Header, Source};
 use haltiff_typing::library::{self, Behaviour};
 use haltiff_typing::tree::{Duration, Object, ObjectId, Routine, RoutineId, Unit};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// One translation unit.
 pub struct File {
@@ -43,6 +44,12 @@ impl File {
         self.header(number).map_or(self.source.path.clone(), |header| folder.join(&header.path))
     }
 
+    /// Why none of its functions could be read, if that is so.
+    pub fn wholly_unread(&self) -> Option<&Obstacle> {
+        let is_written = |routine: &Routine| routine.body.is_some() && routine.at.line > 0;
+        self.unit.obstacle.as_ref().filter(|_| !self.unit.routines.iter().any(is_written))
+    }
+
     pub(crate) fn is_system(&self, number: u32) -> bool {
         self.header(number).is_some_and(|header| header.is_system)
     }
@@ -59,7 +66,16 @@ impl Files {
         for (index, File { unit, .. }) in all.iter().enumerate() {
             for (id, routine) in unit.routines.iter().enumerate() {
                 if routine.exported && routine.body.is_some() && routine.at.line > 0 {
-                    functions.entry(routine.name.clone()).or_default().push((index, RoutineId(id)));
+                    let known: &mut Vec<FunctionKey> =
+                        functions.entry(link_name(routine).clone()).or_default();
+                    // Each file that includes a header has a copy of its inline functions.
+                    let is_copy = |(file, id): &FunctionKey| {
+                        let other = all[*file].unit.routine(*id);
+                        routine.inline && other.inline && other.at == routine.at
+                    };
+                    if !known.iter().any(is_copy) {
+                        known.push((index, RoutineId(id)));
+                    }
                 }
             }
             for (id, object) in unit.objects.iter().enumerate().filter(|(_, object)| object.exported) {
@@ -72,7 +88,74 @@ impl Files {
             }
         }
         declared.into_iter().for_each(|(name, key)| _ = objects.entry(name).or_insert(vec![key]));
-        Self { all, functions, objects }
+        let mut files = Self { all, functions, objects };
+        files.settle_variables();
+        files.refuse_ambiguous_calls();
+        files
+    }
+
+    /// Under `-fcommon`, definitions without an initializer are one variable with the others of their name.
+    fn settle_variables(&mut self) {
+        let all = &mut self.all;
+        for (name, keys) in self.objects.iter_mut().filter(|(_, keys)| keys.len() > 1) {
+            let object = |(file, id): &ObjectKey| all[*file].unit.object(*id);
+            let size = |key: &ObjectKey| all[key.0].unit.types.size(&object(key).ty);
+            let is_program = |key: &ObjectKey| {
+                self.functions.get("main").is_some_and(|mains| mains.iter().any(|main| main.0 == key.0))
+            };
+            let tentative =
+                Vec::from_iter(keys.iter().copied().filter(|key| object(key).initializer.is_none()));
+            if object(&keys[0]).at.line == 0 || keys.iter().all(is_program) {
+                continue;
+            }
+            if tentative.len() == keys.len() && keys.iter().all(|key| size(key) == size(&keys[0])) {
+                keys.truncate(1);
+            } else {
+                for (file, id) in tentative {
+                    all[file].unit.objects[id.0].obstacle =
+                        Some(format!("`{name}`, which several files define"));
+                }
+            }
+        }
+    }
+
+    /// Where the build decides which of the project's bodies a call runs, none of them may stand for it.
+    fn refuse_ambiguous_calls(&mut self) {
+        let routines = self
+            .all
+            .iter()
+            .enumerate()
+            .flat_map(|(file, own)| (0..own.unit.routines.len()).map(move |id| (file, RoutineId(id))));
+        let linked = Vec::from_iter(
+            routines.filter(|key| self.routine(*key).exported && self.routine(*key).at.line > 0),
+        );
+        let aliases = linked
+            .iter()
+            .map(|key| self.routine(*key))
+            .filter(|routine| routine.body.is_none() && routine.obstacle.is_some());
+        let aliases = FxHashSet::from_iter(aliases.filter(|routine| routine.used_unseen).map(link_name));
+        let is_ambiguous = |key: &FunctionKey| {
+            let routine = self.routine(*key);
+            let others = self
+                .functions
+                .get(link_name(routine))
+                .into_iter()
+                .flatten()
+                .filter(|other| *other != key)
+                .map(|other| self.routine(*other));
+            match &routine.body {
+                None => aliases.contains(link_name(routine)),
+                Some(_) if routine.weak => others.filter(|other| !other.weak).count() > 1,
+                Some(_) => routine.inline && others.filter(|other| !other.inline).count() > 0,
+            }
+        };
+        for (file, id) in Vec::from_iter(linked.iter().copied().filter(is_ambiguous)) {
+            let routine = &mut self.all[file].unit.routines[id.0];
+            routine.obstacle.get_or_insert(format!(
+                "`{}`, which may stand for another function of the project",
+                routine.name
+            ));
+        }
     }
 
     pub fn routine(&self, (file, id): FunctionKey) -> &Routine {
@@ -90,7 +173,7 @@ impl Files {
         if purpose == Purpose::Program || (routine.body.is_some() && !routine.weak) {
             return own;
         }
-        let name = routine.link_name.as_ref().unwrap_or(&routine.name);
+        let name = link_name(routine);
         let others = self.functions.get(name).filter(|_| routine.at.line > 0).map_or(&[][..], Vec::as_slice);
         let strong = Vec::from_iter(others.iter().filter(|other| !self.routine(**other).weak));
         match (&strong[..], others) {
@@ -114,7 +197,7 @@ impl Files {
     /// The variable that a declaration stands for. The models' variables are one, however many files have them.
     pub fn variable(&self, key: ObjectKey) -> ObjectKey {
         let object = self.object(key);
-        let is_linked = object.exported && (object.duration == Duration::Foreign || object.at.line == 0);
+        let is_linked = object.exported && (object.initializer.is_none() || object.at.line == 0);
         match object
             .name
             .as_ref()
@@ -131,4 +214,8 @@ impl Files {
     pub fn errno(&self) -> Option<ObjectKey> {
         Some(self.objects.get("__haltiff_errno")?[0])
     }
+}
+
+fn link_name(routine: &Routine) -> &String {
+    routine.link_name.as_ref().unwrap_or(&routine.name)
 }

@@ -103,7 +103,12 @@ impl Project {
     /// Whether it can be called by other means than its name in its own file.
     pub fn is_exposed(&self, function: FunctionKey) -> bool {
         let routine = self.files.routine(function);
-        routine.exported || routine.address_taken
+        routine.exported || routine.address_taken || routine.constructor.or(routine.destructor).is_some()
+    }
+
+    /// Whether code that is not modelled has its name.
+    pub fn is_used_unseen(&self, function: FunctionKey) -> bool {
+        self.files.routine(function).used_unseen
     }
 
     /// Whether it leaves by other means than a return.
@@ -121,13 +126,9 @@ impl Project {
         let (mut files, mut undefined, mut done) = (vec![file], Vec::new(), 0);
         while let Some(&index) = files.get(done) {
             let (file, mut used) = (&self.files.all[index], Vec::new());
-            for (id, routine) in file
-                .unit
-                .routines
-                .iter()
-                .enumerate()
-                .filter(|(_, routine)| routine.used && routine.at.line > 0 && routine.body.is_none())
-            {
+            for (id, routine) in file.unit.routines.iter().enumerate().filter(|(_, routine)| {
+                routine.used && routine.at.line > 0 && (routine.body.is_none() || routine.weak)
+            }) {
                 let is_foreign = matches!(routine.behaviour, Known::Unknown { .. } | Known::Nondet)
                     && !file.is_system(routine.file);
                 let is_extra = matches!(library::header(&routine.name), Some("math.h" | "verifier"));

@@ -21,8 +21,7 @@ pub struct Linked {
     pub calls: Calls,
     /// For each function, the file or header that defines it: as shown, and from the root.
     pub files: Vec<(PathBuf, PathBuf)>,
-    /// For each file, whether it may have calls that are not known.
-    pub hides_calls: Vec<bool>,
+
     forms: OnceLock<String>,
 }
 
@@ -58,9 +57,7 @@ impl Linked {
             known.entry(project.path(*key)).or_insert_with_key(name).clone()
         };
         let files = calls.keys.iter().map(named).collect();
-        let mut hides_calls = vec![false; units.len()];
-        calls.keys.iter().for_each(|key| hides_calls[key.0] |= project.behaviour(*key).hides_calls);
-        Self { project, units, calls, files, hides_calls, forms: OnceLock::new() }
+        Self { project, units, calls, files, forms: OnceLock::new() }
     }
 
     pub fn name(&self, node: Node) -> &str {
@@ -76,9 +73,14 @@ impl Linked {
             || self.calls.recursions[node].is_some()
     }
 
-    /// Whether calls that are not in [`Calls::callers`] may reach it.
+    /// Whether other files can call it.
     pub fn is_exposed(&self, node: Node) -> bool {
         self.project.is_exposed(self.calls.keys[node])
+    }
+
+    /// Whether calls that are not in [`Calls::callers`] may reach it.
+    pub fn has_other_callers(&self, node: Node) -> bool {
+        self.is_exposed(node) || self.project.is_used_unseen(self.calls.keys[node])
     }
 
     /// All graphs of a project have the same forms.
@@ -108,7 +110,7 @@ impl Subject {
     pub fn used_copies(&self, projects: &[Linked]) -> Vec<(usize, Node)> {
         let is_used = |(index, node): &(usize, Node)| {
             let linked = &projects[*index];
-            linked.is_exposed(*node) || linked.calls.callers[*node].iter().any(|caller| caller != node)
+            linked.has_other_callers(*node) || linked.calls.callers[*node].iter().any(|caller| caller != node)
         };
         let used = Vec::from_iter(self.copies.iter().copied().filter(is_used));
         if used.is_empty() { self.copies[..1].to_vec() } else { used }

@@ -57,7 +57,11 @@ impl Sources {
         let skip = |unit: &Unit, reason| Skipped { file: unit.path.display().to_string(), reason };
         for (unit, file) in typed {
             match file {
-                Ok(file) => files.push((unit, file)),
+                Ok(file) => match file.wholly_unread() {
+                    Some(gap) => skipped
+                        .push(skip(&unit, format!("line {}: not modelled: {}", gap.at.line, gap.construct))),
+                    None => files.push((unit, file)),
+                },
                 Err(reason) => skipped.push(skip(&unit, reason)),
             }
         }

@@ -108,6 +108,10 @@ pub struct Routine {
     pub file: u32,
     pub used: bool,
     pub address_taken: bool,
+    /// As for an object.
+    pub used_unseen: bool,
+    /// A compiler may then call a definition in another file instead.
+    pub inline: bool,
     pub noreturn: bool,
     /// Its attributes suggest that its result is not arbitrary.
     pub specified: bool,
@@ -358,6 +362,8 @@ impl Routine {
             file: 0,
             used: false,
             address_taken: false,
+            used_unseen: false,
+            inline: false,
             noreturn: false,
             weak: false,
             specified: false,

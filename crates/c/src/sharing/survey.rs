@@ -61,6 +61,7 @@ pub struct Survey<'a> {
     pub forms: FxHashMap<ObjectKey, FormId>,
     /// The functions whose addresses are taken, by their types.
     pub addressed: FxHashMap<FormId, Vec<FunctionKey>>,
+    function_casts: FxHashSet<(FormId, FormId)>,
 }
 
 impl<'a> Survey<'a> {
@@ -78,10 +79,37 @@ impl<'a> Survey<'a> {
             changed: FxHashSet::default(),
             forms: FxHashMap::default(),
             addressed: FxHashMap::default(),
+            function_casts: FxHashSet::default(),
         };
         (0..files.all.len()).for_each(|file| survey.add_file(file));
+        survey.call_through_pointers();
         survey.origins.solve();
         survey
+    }
+
+    /// A function can be called as any type that casts lead to from its own.
+    fn call_through_pointers(&mut self) {
+        let mut casts = vec![Vec::new(); self.kinds.forms.0.len()];
+        self.function_casts.iter().for_each(|(from, to)| casts[*from].push(*to));
+        for (own, functions) in std::mem::take(&mut self.addressed) {
+            let reached = haltiff_graph::walks::reached(&casts, [own]);
+            for form in (0..casts.len()).filter(|form| reached[*form] && *form != SHAPELESS) {
+                self.addressed.entry(form).or_default().extend(&functions);
+                for &function in &functions {
+                    self.origins.flow(&[Feed::of(Holder::Result(function))], Holder::Indirect(form, None));
+                    for (index, parameter) in self.parameters(function).into_iter().enumerate() {
+                        self.origins.flow(&[Feed::of(Holder::Indirect(form, Some(index)))], parameter);
+                    }
+                }
+            }
+        }
+    }
+
+    /// All that is no function counts as one type.
+    fn note_cast(&mut self, from: Option<&Type>, to: Option<&Type>) {
+        let [from, to] = [from, to]
+            .map(|ty| ty.filter(|ty| ty.signature().is_some()).map_or(SHAPELESS, |ty| self.form(ty)));
+        self.function_casts.extend((from != to).then_some((from, to)));
     }
 
     fn add_file(&mut self, file: usize) {
@@ -96,15 +124,11 @@ impl<'a> Survey<'a> {
         }
         for (id, routine) in self.unit.routines.iter().enumerate() {
             let key = (file, RoutineId(id));
-            if let Some(defined) =
-                routine.address_taken.then(|| self.files.definition(key, Purpose::Proof)).flatten()
+            let is_addressed = routine.address_taken || (routine.used_unseen && routine.at.line > 0);
+            if let Some(defined) = is_addressed.then(|| self.files.definition(key, Purpose::Proof)).flatten()
             {
                 let form = self.form(&Shape::Function(routine.signature.clone()).into());
                 self.addressed.entry(form).or_default().push(defined);
-                self.origins.flow(&[Feed::of(Holder::Result(defined))], Holder::Indirect(form, None));
-                for (index, parameter) in self.parameters(defined).into_iter().enumerate() {
-                    self.origins.flow(&[Feed::of(Holder::Indirect(form, Some(index)))], parameter);
-                }
             }
             // What only a run uses says nothing about a proof.
             if let Some(body) =
@@ -232,6 +256,9 @@ impl<'a> Survey<'a> {
             }
             Kind::Convert(inner) => {
                 let mut feeds = self.value(inner);
+                if inner.constant().is_none() {
+                    self.note_cast(inner.ty.pointee(), expr.ty.pointee());
+                }
                 if let Some(pointee) = inner.ty.pointee().filter(|_| expr.ty.integer().is_some()) {
                     feeds.push(Feed::Origin(Origin::Whole(self.form(pointee))));
                     self.origins.flow(&feeds, Holder::Integers);
@@ -264,6 +291,7 @@ impl<'a> Survey<'a> {
             ),
         };
         let Some(pointee) = expr.ty.pointee() else { return Vec::new() };
+        own_type.into_iter().for_each(|own| self.note_cast(Some(own), Some(pointee)));
         self.cast(feeds, own_type, pointee)
     }
 

@@ -54,6 +54,9 @@ pub fn options(words: &[String], folder: &Path) -> Result<Options, String> {
                 let value =
                     value.filter(|value| !value.is_empty()).ok_or_else(|| format!("{name} has no value"))?;
                 let path = folder.join(value);
+                if matches!(*name, "-include" | "-imacros") {
+                    super::regular(&path)?;
+                }
                 match *name {
                     "-I" => options.include_folders.push(path),
                     "-D" | "-U" => options.flags.push(format!("{name}{value}")),

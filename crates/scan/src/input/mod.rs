@@ -37,6 +37,16 @@ pub fn library_options() -> Options {
     Options { context: Context::Library, header_lines: true, ..Options::default() }
 }
 
+/// Opening a pipe would wait for a writer.
+fn regular(path: &Path) -> Result<(), String> {
+    match path.metadata() {
+        Ok(found) if !found.is_file() => {
+            Err(format!("{} is not a regular file", path.file_name().unwrap_or_default().display()))
+        }
+        _ => Ok(()),
+    }
+}
+
 impl Input {
     pub fn gather(request: &Request) -> Result<Self, Error> {
         let first = request.paths.first().map_or(Path::new("."), PathBuf::as_path);
@@ -48,7 +58,7 @@ impl Input {
             match databases.into_iter().find(|found| found.is_file()).or(is_database.then(|| path.clone())) {
                 Some(database) => {
                     for (file, options) in database::read(&database)? {
-                        input.add(&file, options, &request.reading);
+                        input.add(&file, regular(&file).and(options), &request.reading);
                     }
                 }
                 None if path.is_dir() => input.add_folder(path, &request.reading),
@@ -73,14 +83,7 @@ impl Input {
                     self.add_folder(&path, reading);
                 }
             } else if path.extension().is_some_and(|extension| extension == "c") {
-                // Opening a pipe would wait for a writer.
-                let is_special = path.metadata().is_ok_and(|found| !found.is_file());
-                let options = if is_special {
-                    Err("this is not a regular file".to_owned())
-                } else {
-                    Ok(library_options())
-                };
-                self.add(&path, options, reading);
+                self.add(&path, regular(&path).map(|()| library_options()), reading);
             }
         }
     }

@@ -101,10 +101,7 @@ impl Inquiry<'_> {
     /// Covers every run that gets to the loop through `path`, which leads from the function up to a caller.
     fn at_callers(&self, target: Target, path: &[Node], left: &mut usize) -> Option<Proved> {
         let (calls, top) = (&self.linked.calls, *path.last()?);
-        if self.linked.is_exposed(top)
-            || self.linked.hides_calls[calls.keys[top].0]
-            || path.len() > HIGHEST_CLIMB
-        {
+        if self.linked.has_other_callers(top) || path.len() > HIGHEST_CLIMB {
             return None;
         }
         // Calls that every graph follows need no proof of their own.

@@ -61,6 +61,9 @@ impl Typer<'_> {
             return invalid(at, format!("`{}` is defined twice", routine.name));
         }
         (routine.at, routine.file) = (at, self.file);
+        routine.inline = definition.node.specifiers.iter().any(|specifier| {
+    matches!(&specifier.node, lang_c::ast::DeclarationSpecifier::Function(word) if word.node == lang_c::ast::FunctionSpecifier::Inline)
+});
         let returns = Some(routine.signature.returns.clone());
         self.context = Context { name: routine.name.clone(), returns, ..Context::default() };
         let scope = self.new_scope();

@@ -147,6 +147,9 @@ impl<'a> Typer<'a> {
                 unseen.extend(self.syntax.tokens(item.span).iter().map(|token| token.text.trim_matches('"')));
             }
         }
+        for routine in &mut self.unit.routines {
+            routine.used_unseen |= unseen.contains(routine.name.as_str());
+        }
         for object in &mut self.unit.objects {
             object.used_unseen |= object.name.as_deref().is_some_and(|name| unseen.contains(name));
         }

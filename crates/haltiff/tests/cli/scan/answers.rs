@@ -76,6 +76,9 @@ fn conditions_travel_up_to_every_caller() {
     );
     for other_way in [
         "void (*table[])(int, int) = {middle};",
+        "struct { _Complex double z; void (*f)(int, int); } table = {1, middle};",
+        "void other(int, int) __attribute__((alias(\"middle\")));",
+        "static void middle(int, int) __attribute__((constructor));",
         "void hidden(int n) { _Complex double z = (down(n, 0), 1); }",
         "static void back(int n); static void forth(int n, int s) { middle(n, s); back(n); }
          static void back(int n) { if (n) forth(n, 0); } void start(int n) { forth(n, 1); }",

@@ -109,3 +109,54 @@ fn bad_usage_is_an_error() {
         folder.haltiff(&format!("scan {arguments}")).expect(2, message);
     }
 }
+
+/// In each, the loop of `f` may hang by what the linker makes of two or three files.
+#[test]
+fn no_other_definition_is_overlooked() {
+    let (walk, stall) =
+        ("void f(unsigned i) { while (i < 10) i += step(); }", "int step(void) { return 0; }");
+    for files in [
+        vec![format!("inline int step(void) {{ return 1; }} {walk}"), stall.to_owned()],
+        vec![
+            format!("__attribute__((weak)) int step(void) {{ return 1; }} {walk}"),
+            stall.to_owned(),
+            stall.to_owned(),
+        ],
+        vec![
+            "int g; void reset(void); void f(void) { for (g = 0; g < 10; g++) reset(); }".to_owned(),
+            "int g; void reset(void) { g = 0; }".to_owned(),
+        ],
+        vec![
+            "int g; void reset(void); void f(void) { for (g = 0; g < 10; g++) reset(); }".to_owned(),
+            "int g = 1; void reset(void) { g = 0; }".to_owned(),
+        ],
+    ] {
+        let folder = Folder::new();
+        files.iter().enumerate().for_each(|(at, text)| _ = folder.put(&format!("p/{at}.c"), text));
+        assert_ne!(function(&folder.scan("p"), "f")["status"], "ends", "{files:?}");
+    }
+}
+
+#[test]
+fn a_callee_that_hangs_is_found_under_any_name() {
+    for other in [
+        "void real(void) __asm__(\"spin\"); void real(void) { for (;;); }",
+        "void real(void) { for (;;); } void spin(void) __attribute__((alias(\"real\")));",
+        "#include \"spin.h\"\nextern void spin(void);",
+        "static void real(int *p) { for (;;); } void (*hook)(void *) = (void (*)(void *))real; void spin(void) { hook(0); }",
+        "static void real(int x) { for (;;); } void (*hook)() = real; void spin(void) { hook(1); }",
+    ] {
+        let folder = Folder::new();
+        folder.put("p/spin.h", "inline void spin(void) { for (;;); }").put("p/b.c", other);
+        folder.put("p/c.c", if other.contains("spin.h") { "#include \"spin.h\"" } else { "int unused;" });
+        folder.put("p/a.c", "void spin(void); void f(void) { for (int i = 0; i < 2; i++) spin(); }");
+        assert_eq!(function(&folder.scan("p"), "f")["returns"], false, "{other}");
+    }
+}
+
+#[test]
+fn a_file_of_which_no_function_can_be_read_is_not_passed_over() {
+    let folder = Folder::new();
+    folder.put("p/good.c", STEP).put("p/a.c", "__asm__(\".symver a,a@V1\"); void g(void) { for (;;); }");
+    folder.haltiff("scan p --fail-on no-exit").expect(1, "p/a.c: skipped: line 1: not modelled");
+}
