@@ -60,9 +60,19 @@ const AUTO: &[Turn] = &[
     (TRACE, View::Fine, 400),
 ];
 
-pub fn turns(learner: Learner) -> Vec<Turn> {
+/// Hangs that need data are common where a caller's memory is an input. Elsewhere the guide would only delay proofs.
+fn with_late_guide() -> Vec<Turn> {
+    let (guided, mut others): (Vec<Turn>, Vec<Turn>) =
+        AUTO.iter().partition(|turn| turn.0.0 == GUIDED_RUNS.0);
+    let after_trace = others.iter().position(|turn| turn.0.0 == TRACE.0).map_or(0, |at| at + 1);
+    others.splice(after_trace..after_trace, guided);
+    others
+}
+
+pub fn turns(learner: Learner, reads_callers_memory: bool) -> Vec<Turn> {
     match learner {
-        Learner::Auto => AUTO.to_vec(),
+        Learner::Auto if reads_callers_memory => AUTO.to_vec(),
+        Learner::Auto => with_late_guide(),
         Learner::Symbolic => {
             AUTO.iter().copied().filter(|turn| matches!(turn.0.1, Action::Learn(_))).collect()
         }

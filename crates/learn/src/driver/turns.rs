@@ -86,7 +86,7 @@ pub fn learn_within(
             is_last: false,
         });
     }
-    session.work(&turns(settings.learner))
+    session.work(&turns(settings.learner, problem.executable.has_only_examples()))
 }
 
 impl<'a> Session<'a> {
