@@ -382,6 +382,6 @@ fn either(condition: Term, then: Term, otherwise: Term) -> Term {
     if otherwise.is_false() { condition & then } else { Term::ite(condition, then, otherwise) }
 }
 
-fn operands_of_and(condition: Term) -> Vec<Term> {
+pub fn operands_of_and(condition: Term) -> Vec<Term> {
     if let Kind::And(parts) = condition.kind() { parts.to_vec() } else { vec![condition] }
 }

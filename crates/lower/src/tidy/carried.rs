@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use haltiff_ir::{Edge, Kind, Range, Role, System, Term, subterms, variables};
 
 use super::bounds::Facts;
+use crate::steps::operands_of_and;
 
 /// A variable that is missing may have any value.
 type Bounds = BTreeMap<Term, Range>;
@@ -54,8 +55,7 @@ pub fn drop_idle_wraps(system: &mut System) {
 
 /// What the conjuncts of a guard say, each on its own.
 fn tested(guard: Term, counters: &BTreeSet<Term>) -> Bounds {
-    let conjuncts = if let Kind::And(parts) = guard.kind() { parts.to_vec() } else { vec![guard] };
-    conjuncts.into_iter().fold(Bounds::new(), |bounds, conjunct| {
+    operands_of_and(guard).into_iter().fold(Bounds::new(), |bounds, conjunct| {
         let facts = Facts::default().and(conjunct);
         let read = variables([conjunct]).into_iter().filter(|variable| counters.contains(variable));
         let ranges = read.map(|variable| (variable, facts.range(variable)));

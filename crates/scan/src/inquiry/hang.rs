@@ -39,6 +39,9 @@ const LONGEST_VALUES: usize = 200;
 impl Inquiry<'_> {
     /// What becomes of the open loops that have a hang.
     pub(super) fn hangs(&self, mut open: Vec<Target>) -> Vec<(Target, State)> {
+        if open.is_empty() {
+            return Vec::new();
+        }
         let paths = self.paths_from_outside();
         let mut direct = self.hangs_from(&[self.function], &mut open.clone(), MOST_HANGS);
         let mut hangs = Vec::new();
