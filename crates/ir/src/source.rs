@@ -72,6 +72,9 @@ pub enum Assumption {
     Callbacks,
     /// A weak definition.
     Weak(String),
+    /// A definition of a function that the compiler knows too.
+    Redefined(String),
+    Boolean,
     /// A function of the C library that is known by its row alone.
     Library(String),
     /// Any other function without a body.
@@ -90,6 +93,7 @@ pub enum Assumption {
     /// In words.
     Finite(String),
     Returns(String),
+    Allocator(String),
 }
 
 impl Assumption {
@@ -108,6 +112,8 @@ impl Assumption {
                 | Self::External(_)
                 | Self::Assembly
                 | Self::Returns(_)
+                | Self::Allocator(_)
+                | Self::Redefined(_)
         )
     }
 }
@@ -133,12 +139,15 @@ impl fmt::Display for Assumption {
             Self::Assembly => "inline assembly ends, and writes only its outputs and what its operands reach",
             Self::Undisturbed => "no device and no other thread changes what the endless loop reads",
             Self::Locale => "characters are classified as in the C locale",
-            Self::Typed => "separate: memory that is written as one member or type is not read as another, unless the code casts it or takes its address",
+            Self::Typed => "separate: memory that is written as one member or type is not read as another, unless a cast or & leads straight from one to the other",
             Self::Separate(pointer, object) => return write!(out, "separate: {pointer} does not point into {object}"),
             Self::Acyclic(links, start) => return write!(out, "acyclic: following {links} from {start} ends"),
             Self::Ring(links, head) => return write!(out, "ring: following {links} leads back to {head}"),
             Self::Finite(promise) => return write!(out, "finite: {promise}"),
             Self::Returns(name) => return write!(out, "returns: {name} returns, and writes only what its arguments reach"),
+            Self::Allocator(name) => return write!(out, "returns: {name} returns, and as an allocator writes nothing that the program still uses"),
+            Self::Boolean => "a _Bool holds 0 or 1, also after its byte is written as another type",
+            Self::Redefined(name) => return write!(out, "calls of {name} run its definition here, which a compiler may replace with its built-in one"),
             Self::Weak(name) => return write!(out, "no other file replaces the weak definition of {name}"),
             Self::Library(name) => return write!(out, "{name} has no body: it is the C library's, and returns"),
             Self::External(name) => {

@@ -35,6 +35,8 @@ pub struct Function {
     pub has_gap: bool,
     /// Whether it and all that it calls are proved to end.
     pub returns: bool,
+    /// If it `returns`: what that leans on in its callees.
+    pub callee_assumptions: Vec<String>,
     /// If certificates are asked for: the proofs, for each copy of it.
     pub(crate) claims: Vec<Vec<Claim>>,
 }

@@ -145,11 +145,37 @@ impl Round {
         }
         self.answer(Vec::from_iter(needed), "callees", workers);
         let blocked = self.blocked();
+        let mut subject_of = Vec::from_iter(projects.iter().map(|linked| vec![0; linked.files.len()]));
+        for (at, subject) in subjects.iter().enumerate() {
+            subject.copies.iter().for_each(|(index, node)| subject_of[*index][*node] = at);
+        }
         let function = |at: usize| {
             let returns = subjects[at].copies.iter().all(|(index, node)| !blocked[*index][*node]);
-            Some(Function { returns, ..self.answers.remove(&at)? })
+            let copies = subjects[at].copies.iter().filter(|_| returns);
+            let below = copies
+                .flat_map(|(index, node)| self.leanings_below(&projects[*index], &subject_of[*index], *node));
+            let callee_assumptions = Vec::from_iter(BTreeSet::from_iter(below));
+            Function { returns, callee_assumptions, ..self.answers[&at].clone() }
         };
-        listed.into_iter().filter_map(function).collect()
+        listed.into_iter().map(function).collect()
+    }
+
+    /// What the return of a function leans on, besides the proofs of its own loops.
+    fn leanings_below(&self, linked: &Linked, subject_of: &[usize], top: Node) -> Vec<String> {
+        let (mut found, mut seen, mut pending) = (Vec::new(), BTreeSet::from([top]), vec![top]);
+        while let Some(node) = pending.pop() {
+            pending.extend(linked.calls.reach[node].iter().filter(|callee| seen.insert(**callee)));
+            let Some(key) = linked.calls.keys.get(node) else { continue };
+            if linked.project.behaviour(*key).calls_unknown {
+                found.push("returns: unknown code returns".to_owned());
+            }
+            let own =
+                self.answers.get(&subject_of[node]).filter(|_| node != top).map(|callee| &callee.assumptions);
+            found.extend(
+                own.into_iter().flatten().map(|assumption| format!("in {}: {assumption}", linked.name(node))),
+            );
+        }
+        found
     }
 
     /// By project and node: whether it may lead to a function that is known not to be proved.

@@ -61,3 +61,12 @@ pub fn member_name<'a>(unit: &'a Unit, member: &Expr) -> Option<&'a str> {
     });
     found?.name.as_deref()
 }
+
+/// `(*f)(x)` calls `f`.
+pub fn spell_callee(unit: &Unit, callee: &Expr) -> Option<String> {
+    match &callee.kind {
+        Kind::Deref(inner) | Kind::Address(inner) => spell_callee(unit, inner),
+        Kind::Routine(id) => Some(unit.routine(*id).name.clone()),
+        _ => spell(unit, callee),
+    }
+}

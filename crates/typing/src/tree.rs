@@ -257,7 +257,25 @@ pub enum Kind {
     },
     /// A value that is not modelled.
     Havoc,
+    /// One that is computed from these, in a way that is not modelled.
+    Approximated(Vec<Expr>),
     Unmodelled(String),
+}
+
+impl Statement {
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let (only, parts) = match self {
+            Self::Evaluate(inner)
+            | Self::Allocate { size: inner, .. }
+            | Self::Cleanup(_, inner)
+            | Self::Branch { condition: inner, .. }
+            | Self::Switch { value: inner, .. } => (Some(inner), None),
+            Self::Return(value, _) => (value.as_ref(), None),
+            Self::Define { initializer, .. } => (None, initializer.as_ref()),
+            Self::Enter(_) | Self::Leave(_) | Self::Join(_) | Self::Head(..) | Self::Goto(..) => (None, None),
+        };
+        only.into_iter().chain(parts.into_iter().flatten().map(|part| &part.value))
+    }
 }
 
 impl Expr {
@@ -336,7 +354,7 @@ impl Expr {
             | Kind::Distance(pair)
             | Kind::Assign(pair) => (None, &pair[..], &[]),
             Kind::Conditional(parts) | Kind::Update { parts, .. } => (None, &parts[..], &[]),
-            Kind::Sequence(list) => (None, list, &[]),
+            Kind::Sequence(list) | Kind::Approximated(list) => (None, list, &[]),
             Kind::Call { callee, arguments, .. } => (Some(callee), arguments, &[]),
             Kind::Literal(_, parts) => (None, &[], parts),
             Kind::Block { value, .. } => (value.as_deref(), &[], &[]),

@@ -152,10 +152,13 @@ impl<'a> Builder<'a> {
     pub(super) fn defined_call(
         &mut self,
         key: FunctionKey,
-        arguments: Vec<Argument<'_>>,
+        mut arguments: Vec<Argument<'_>>,
         ty: &Type,
         at: Position,
     ) -> Option<Expr> {
+        if self.purpose == Purpose::Proof && !self.follows(key) {
+            self.lend(key, &mut arguments, at);
+        }
         let (files, routine) = (self.request.files, self.request.files.routine(key));
         let (returns, mut arguments) = (&routine.signature.returns, arguments.into_iter());
         // Two files have a record of their own for one type.

@@ -95,23 +95,8 @@ impl Effects {
 
     fn statements(&mut self, unit: &Unit, statements: &[Statement]) {
         for statement in statements {
-            match statement {
-                Statement::Evaluate(inner)
-                | Statement::Allocate { size: inner, .. }
-                | Statement::Cleanup(_, inner)
-                | Statement::Branch { condition: inner, .. }
-                | Statement::Switch { value: inner, .. }
-                | Statement::Return(Some(inner), _) => self.expression(unit, inner),
-                Statement::Define { initializer, .. } => {
-                    initializer.iter().flatten().for_each(|part| self.expression(unit, &part.value));
-                }
-                Statement::Head(_, head) => self.may_loop |= head.is_some(),
-                Statement::Enter(_)
-                | Statement::Leave(_)
-                | Statement::Join(_)
-                | Statement::Goto(..)
-                | Statement::Return(None, _) => {}
-            }
+            self.may_loop |= matches!(statement, Statement::Head(_, Some(_)));
+            statement.expressions().for_each(|inner| self.expression(unit, inner));
         }
     }
 

@@ -2,6 +2,7 @@
 
 use haltiff_graph::{Exit, Expr, Function, VariableId};
 use haltiff_ir::{Assumption, Position};
+use haltiff_typing::library;
 use haltiff_typing::tree::{ObjectId, RoutineId};
 use haltiff_typing::types::Type;
 
@@ -30,6 +31,9 @@ impl<'a> Builder<'a> {
                 }
                 if routine.weak && (self.file, id) != self.request.entry {
                     self.lean(routine.at, Assumption::Weak(routine.name.clone()));
+                }
+                if library::is_redefined(routine) && (self.file, id) != self.request.entry {
+                    self.lean(routine.at, Assumption::Redefined(routine.name.clone()));
                 }
                 self.prepare_landing(id);
                 self.enter(body.scope);

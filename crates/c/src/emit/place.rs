@@ -13,6 +13,8 @@ use haltiff_graph::Comparison;
 use haltiff_ir::Int;
 use haltiff_typing::types::{Length, Quirk};
 
+const UNKNOWN_SIZE: &str = "an object of unknown size";
+
 #[derive(Debug, Clone)]
 pub enum Place {
     Register(VariableId),
@@ -129,17 +131,24 @@ impl<'a> Builder<'a> {
         variable
     }
 
+    fn defining(&self, id: ObjectId) -> ObjectKey {
+        let key = (self.file, id);
+        if self.purpose == Purpose::Program { key } else { self.request.files.variable(key) }
+    }
+
+    fn is_undefined(&self, id: ObjectId) -> bool {
+        self.request.files.object(self.defining(id)).duration == Duration::Foreign
+    }
+
     /// Why a use of the object is not modelled.
     pub(super) fn obstacle(&self, id: ObjectId) -> Option<&'a str> {
-        let (files, key) = (self.request.files, (self.file, id));
-        let key = if self.purpose == Purpose::Program { key } else { files.variable(key) };
+        let (files, key) = (self.request.files, self.defining(id));
         let (object, types) = (files.object(key), &files.all[key.0].unit.types);
         // Only the definition says how far a flexible array member goes.
         let is_open = |member: &Member| types.size(&member.ty).is_none_or(|size| size == 0);
         let may_go_on = object.duration == Duration::Foreign
             && matches!(object.ty.shape, Shape::Record(record) if types.record(record).layout.iter().any(|layout| layout.members.last().is_some_and(is_open)));
-        let has_no_size =
-            || (may_go_on || types.size(&object.ty).is_none()).then_some("an object of unknown size");
+        let has_no_size = || (may_go_on || types.size(&object.ty).is_none()).then_some(UNKNOWN_SIZE);
         object.obstacle.as_deref().or(types.opaque(&object.ty)).or_else(has_no_size)
     }
 
@@ -156,8 +165,13 @@ impl<'a> Builder<'a> {
     pub(super) fn place(&mut self, place: &'a tree::Expr) -> Place {
         match &place.kind {
             Kind::Object(id) => {
-                if let Some(obstacle) = self.obstacle(*id) {
-                    self.unmodelled(place.at, obstacle);
+                match self.obstacle(*id) {
+                    Some(UNKNOWN_SIZE) if self.purpose != Purpose::Example && self.is_undefined(*id) => {
+                        self.contact.supplies_values = true;
+                        return Place::Memory(self.unknown_value(&Type::void().pointer(), place.at));
+                    }
+                    Some(obstacle) => self.unmodelled(place.at, obstacle),
+                    None => {}
                 }
                 let object = self.unit.object(*id);
                 self.contact.supplies_values |= object.duration == Duration::Foreign

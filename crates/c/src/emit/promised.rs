@@ -7,8 +7,8 @@ use haltiff_graph::zone::Zone;
 use haltiff_graph::{Action, Callee, DrawOrigin, Exit, Expr, RootKind, Scalar, VariableId};
 use haltiff_ir::{Assumption, Position, Range};
 use haltiff_typing::library::{self, Behaviour, Intrinsic, format};
-use haltiff_typing::spelling::spell;
-use haltiff_typing::tree::{self, Kind, RoutineId};
+use haltiff_typing::spelling::spell_callee;
+use haltiff_typing::tree::{self, Duration, Kind, RoutineId};
 use haltiff_typing::types::{Shape, Type};
 
 use super::call::Argument;
@@ -42,6 +42,9 @@ impl<'a> Builder<'a> {
         let writes = &self.request.sharing.behaviours[&key].writes;
         if writes.meets(&self.request.sharing.outside) {
             self.lean(at, Assumption::Returns("unknown code that a callee runs".to_owned()));
+        }
+        if writes.meets(&self.request.sharing.allocator) {
+            self.lean(at, Assumption::Allocator("a hook that a callee calls".to_owned()));
         }
         self.emit(at, Action::Clobber(writes.clone()));
         if let Some(result) = self.frame.result {
@@ -89,17 +92,49 @@ impl<'a> Builder<'a> {
 
         self.frame.blocks.join(foreign);
         if let Some((writes, _)) = candidates {
-            for argument in arguments.iter().filter(|argument| scalar(argument.ty) == Scalar::Pointer) {
-                self.emit(at, Action::Share(argument.value.clone()));
-            }
+            self.share_all(&arguments, at);
             self.emit(at, Action::Clobber(writes.clone()));
         }
-        let name = spell(self.unit, without_star(callee))
+        let name = spell_callee(self.unit, callee)
             .unwrap_or_else(|| format!("the function that line {} calls", at.line));
-        let value = self.promised_call(name, true, arguments, ty, at);
+        let is_allocator = library::calls_allocator(self.unit, callee);
+        let value = self.promised_call(name, (true, is_allocator), arguments, ty, at);
         self.emit(at, Action::Assign { target, value });
         self.frame.blocks.join(end);
         if ty.is_void() { NOTHING } else { Expr::Read(target) }
+    }
+
+    fn share_all(&mut self, arguments: &[Argument], at: Position) {
+        for argument in arguments.iter().filter(|argument| scalar(argument.ty) == Scalar::Pointer) {
+            self.emit(at, Action::Share(argument.value.clone()));
+        }
+    }
+
+    /// A callee that is not followed, and only borrows the address of a local scalar, needs no pointer to it.
+    pub(super) fn lend(&mut self, callee: FunctionKey, arguments: &mut [Argument], at: Position) {
+        for (index, argument) in arguments.iter_mut().enumerate() {
+            if let Some(Kind::Address(place)) = argument.source.map(|source| &source.kind)
+                && place.root().is_some_and(|id| self.unit.object(id).duration == Duration::Automatic)
+                && argument.ty.pointee().is_some_and(|pointee| pointee.matches(&place.ty))
+                && let Some(loan) = self.request.sharing.loans.get(&(callee, index))
+                && Some(loan.scalar) == place.ty.scalar()
+            {
+                let address = std::mem::replace(&mut argument.value, Expr::Null);
+                self.accessing(argument.source, |builder| {
+                    if loan.scalar == Scalar::Pointer {
+                        let held = builder.compute(&place.ty, at, |target| Action::Load {
+                            target,
+                            address: address.clone(),
+                        });
+                        builder.emit(at, Action::Share(held));
+                    }
+                    if loan.is_written {
+                        builder
+                            .emit(at, Action::Scramble { to: address, size: Some(builder.size(&place.ty)) });
+                    }
+                });
+            }
+        }
     }
 
     /// A call of a function that no file defines, and that the library's table does not describe.
@@ -118,7 +153,7 @@ impl<'a> Builder<'a> {
         }
         let value = self.promised_call(
             routine.link_name.clone().unwrap_or_else(|| routine.name.clone()),
-            is_free,
+            (is_free, library::is_allocator(&routine.name, &routine.signature)),
             arguments,
             ty,
             at,
@@ -137,13 +172,17 @@ impl<'a> Builder<'a> {
     fn promised_call(
         &mut self,
         name: String,
-        is_free: bool,
+        (is_free, is_allocator): (bool, bool),
         arguments: Vec<Argument<'a>>,
         ty: &Type,
         at: Position,
     ) -> Expr {
-        self.lean(at, Assumption::Returns(name.clone()));
-        if self.purpose == Purpose::Proof {
+        self.lean(at, if is_allocator { Assumption::Allocator } else { Assumption::Returns }(name.clone()));
+        if self.purpose == Purpose::Proof && is_allocator {
+            self.share_all(&arguments, at);
+            self.emit(at, Action::Clobber(Zone::nothing()));
+            self.change_errno(at);
+        } else if self.purpose == Purpose::Proof {
             let (members, others): (Vec<_>, Vec<_>) =
                 arguments.into_iter().partition(|argument| self.numbers_behind(argument).is_some());
             for member in members {
@@ -245,13 +284,5 @@ impl<'a> Builder<'a> {
             source: None,
         };
         self.defined_call(model, arguments.into_iter().chain([freedom]).collect(), call.ty, call.at)
-    }
-}
-
-/// `(*f)(x)` is `f(x)`.
-fn without_star(callee: &tree::Expr) -> &tree::Expr {
-    match &callee.kind {
-        Kind::Deref(inner) | Kind::Address(inner) => without_star(inner),
-        _ => callee,
     }
 }

@@ -74,6 +74,17 @@ impl<'a> Builder<'a> {
                 self.statement_expression(*scope, statements, value.as_deref(), at)
             }
             Kind::Havoc => self.compute(ty, at, |target| Action::Havoc { target }),
+            Kind::Approximated(operands) => {
+                self.check_order(operands, at);
+                for operand in operands {
+                    // A vector may hold addresses, and the result parts of them.
+                    match self.value(operand) {
+                        address if operand.ty.is_record() => self.emit(at, Action::Disclose(address)),
+                        _ => {}
+                    }
+                }
+                self.unknown_value(ty, at)
+            }
             Kind::Unmodelled(construct) => {
                 self.unmodelled(at, construct);
                 zero(scalar(ty))

@@ -1,5 +1,7 @@
 //! Numbers for the kinds of memory: each member of each record, each width of plain scalar, each variable.
 
+use std::ops::Range;
+
 use haltiff_graph::forms::{Form, FormId, Forms, Parts, SHAPELESS};
 use haltiff_typing::types::{RecordId, Shape, Type, Types};
 use rustc_hash::FxHashMap;
@@ -18,13 +20,15 @@ enum FormKey {
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum KindKey {
-    /// By offset. All members of a union are one.
+    /// By offset. A union has one for each stretch between the starts and ends of the scalars in it.
     Member(FormId, i64),
     Number(i64),
     Pointer,
     Variable(ObjectKey),
     /// The memory of unknown code, which only that code writes.
     Outside,
+    /// That of an allocator which is not known.
+    Allocator,
 }
 
 #[derive(Default)]
@@ -33,8 +37,9 @@ pub struct Kinds {
     form_ids: FxHashMap<FormKey, FormId>,
     records: FxHashMap<(usize, RecordId), FormId>,
     /// For each record, the bytes and the type of all its members, bit-fields included.
-    members: FxHashMap<FormId, Vec<(std::ops::Range<i64>, FormId)>>,
-    unions: rustc_hash::FxHashSet<FormId>,
+    members: FxHashMap<FormId, Vec<(Range<i64>, FormId)>>,
+    /// For each union, where its stretches start.
+    unions: FxHashMap<FormId, Vec<i64>>,
     ids: FxHashMap<KindKey, Kind>,
     pub keys: Vec<KindKey>,
 }
@@ -43,6 +48,7 @@ impl Kinds {
     pub fn form(&mut self, file: usize, types: &Types, ty: &Type) -> FormId {
         let size = types.size(ty).and_then(|size| i64::try_from(size).ok()).unwrap_or(0);
         let (key, parts) = match (&ty.shape, ty.scalar()) {
+            _ if let Some(lanes) = types.lanes(ty) => return self.form(file, types, lanes),
             (Shape::Record(id), _) => return self.record(file, types, *id, size),
             (Shape::Pointer(pointee), _) => {
                 let pointee = self.form(file, types, pointee);
@@ -90,7 +96,12 @@ impl Kinds {
             }
             self.forms.0[form].parts = if members.is_empty() { Parts::None } else { Parts::Members(named) };
             self.members.insert(form, all);
-            self.unions.extend(record.union.then_some(form));
+            if record.union {
+                let mut cuts = self.cuts(form);
+                cuts.sort();
+                cuts.dedup();
+                self.unions.insert(form, cuts);
+            }
         }
         form
     }
@@ -106,8 +117,37 @@ impl Kinds {
         self.members.contains_key(&form)
     }
 
+    pub fn is_pointer(&self, form: FormId) -> bool {
+        matches!(self.forms.0[form].parts, Parts::Pointer(_))
+    }
+
     pub fn is_union(&self, form: FormId) -> bool {
-        self.unions.contains(&form)
+        self.unions.contains_key(&form)
+    }
+
+    /// Where the members start and end, and their members. An array is not cut.
+    fn cuts(&self, form: FormId) -> Vec<i64> {
+        let own = |(bytes, inner): &(Range<i64>, FormId)| {
+            let inner = self.cuts(*inner).into_iter().map(|cut| cut.saturating_add(bytes.start));
+            Vec::from_iter(inner.chain([bytes.start, bytes.end]))
+        };
+        self.members.get(&form).into_iter().flatten().flat_map(own).collect()
+    }
+
+    /// The kinds of a union that lie in these bytes of it.
+    pub fn stretches(&mut self, union: FormId, bytes: &Range<i64>) -> Vec<Kind> {
+        let met = self.unions[&union].windows(2).filter(|cuts| cuts[0] < bytes.end && bytes.start < cuts[1]);
+        let starts = Vec::from_iter(met.map(|cuts| cuts[0]));
+        starts.into_iter().map(|start| self.kind(KindKey::Member(union, start))).collect()
+    }
+
+    /// The kind that stands for this one where pointers flow. All members of a union are one there.
+    pub fn holder(&mut self, kind: Kind) -> Kind {
+        if let KindKey::Member(record, offset) = self.keys[kind as usize] {
+            self.member(record, offset)
+        } else {
+            kind
+        }
     }
 
     pub fn member(&mut self, record: FormId, offset: i64) -> Kind {
@@ -115,15 +155,18 @@ impl Kinds {
     }
 
     /// The kinds of an object of this type that lie in these bytes, and in their counterparts in an array.
-    pub fn within(&mut self, form: FormId, bytes: std::ops::Range<i64>, found: &mut Vec<Kind>) {
+    pub fn within(&mut self, form: FormId, bytes: Range<i64>, found: &mut Vec<Kind>) {
         match self.forms.0[form].parts {
             Parts::Number(_) => found.push(self.kind(KindKey::Number(self.forms.0[form].size))),
             Parts::Pointer(_) => found.push(self.kind(KindKey::Pointer)),
             Parts::Elements(element) => self.within(element, 0..i64::MAX, found),
             Parts::Members(_) | Parts::None => {
+                if self.is_union(form) {
+                    found.extend(self.stretches(form, &bytes));
+                }
                 for (own, inner) in self.members.get(&form).cloned().unwrap_or_default() {
                     if own.start < bytes.end && bytes.start < own.end {
-                        found.push(self.member(form, own.start));
+                        found.extend((!self.is_union(form)).then(|| self.member(form, own.start)));
                         if self.is_record(self.innermost(inner)) {
                             self.within(inner, bytes.start - own.start..bytes.end - own.start, found);
                         }
@@ -174,10 +217,10 @@ impl Kinds {
     pub fn pointer_names(&self, kind: Kind) -> Vec<String> {
         let KindKey::Member(record, offset) = self.keys[kind as usize] else { return Vec::new() };
         let Parts::Members(members) = &self.forms.0[record].parts else { return Vec::new() };
-        let is_pointer = |form: FormId| matches!(self.forms.0[self.innermost(form)].parts, Parts::Pointer(_));
+
         members
             .iter()
-            .filter(|member| member.1 == offset && is_pointer(member.2))
+            .filter(|member| member.1 == offset && self.is_pointer(self.innermost(member.2)))
             .map(|member| member.0.clone())
             .collect()
     }

@@ -3,13 +3,15 @@
 //! Memory is known by its members and types, as far as no cast says otherwise. `docs/library.md` has the promise
 //! that this rests on.
 
+mod calls;
 mod kinds;
+mod loans;
 mod origins;
 mod survey;
 
 use std::sync::Arc;
 
-use haltiff_graph::forms::{Access, FormId, Forms, Parts};
+use haltiff_graph::forms::{Access, FormId, Forms};
 use haltiff_graph::zone::Zone;
 use haltiff_typing::spelling::{member_name, spell};
 use haltiff_typing::tree::{Expr, Kind};
@@ -40,6 +42,9 @@ pub struct Sharing {
     pub called_back: FxHashSet<ObjectKey>,
     /// A function that writes in this zone runs unknown code.
     pub outside: Zone,
+    /// One that writes in this zone calls an allocator that is not known.
+    pub allocator: Zone,
+    pub loans: loans::Loans,
     pub object_forms: FxHashMap<ObjectKey, FormId>,
 }
 
@@ -54,6 +59,8 @@ pub struct Behaviour {
     pub calls: Vec<FunctionKey>,
     /// The types of the functions that it calls through pointers, or hands to code that may call them.
     pub calls_any: Vec<FormId>,
+    /// Whether it may call code that is neither the project's nor the library's.
+    pub calls_unknown: bool,
     /// A construct in it that is not modelled.
     pub obstacle: Option<String>,
     /// Whether a part of it could not be read, and so may hold any call or loop.
@@ -87,6 +94,13 @@ impl Sharing {
         }
         sharing.add_behaviours(files, &mut resolver);
         sharing.outside = Zone::of(vec![resolver.survey.kinds.kind(KindKey::Outside)]);
+        sharing.allocator = Zone::of(vec![resolver.survey.kinds.kind(KindKey::Allocator)]);
+        // A model of the library need not show all that its function does with an address.
+        let whole = sharing
+            .behaviours
+            .iter()
+            .filter(|(key, known)| known.obstacle.is_none() && files.routine(**key).at.line > 0);
+        sharing.loans = loans::loans(files, whole.map(|function| *function.0));
         let Survey { kinds, changed, forms, .. } = resolver.survey;
         Self { forms: Arc::new(kinds.forms), changed, object_forms: forms, ..sharing }
     }
@@ -152,6 +166,7 @@ impl Sharing {
             by_type.iter().map(|(form, node)| (*form, (writes[*node].clone(), jumps[*node]))).collect();
         for (node, (key, notes)) in functions.into_iter().enumerate() {
             self.called_back.extend(notes.statics.into_iter().filter(|_| called_back[node]));
+            let calls_unknown = notes.calls_outside || notes.calls_allocator;
             let Notes { sets_jump, calls, calls_any, obstacle, hides_calls, has_head, size, .. } = notes;
             let (writes, may_jump) = (writes[node].clone(), jumps[node]);
             self.behaviours.insert(
@@ -162,6 +177,7 @@ impl Sharing {
                     sets_jump,
                     calls,
                     calls_any,
+                    calls_unknown,
                     obstacle,
                     hides_calls,
                     has_head,
@@ -180,7 +196,7 @@ fn address(expr: &Expr) -> usize {
 impl Resolver<'_> {
     /// Also gives the names of the members that a plain pointer in memory may be.
     fn resolve(&mut self, sketch: &Sketch) -> (Zone, Vec<String>) {
-        let Survey { kinds, origins, .. } = &mut self.survey;
+        let Survey { kinds, origins, overlaid, .. } = &mut self.survey;
         let resolved = self.zones.entry(sketch.clone()).or_insert_with(|| {
             let (mut found, mut names) = (sketch.kinds.clone(), Vec::new());
             for origin in origins.of(&sketch.feeds) {
@@ -189,15 +205,28 @@ impl Resolver<'_> {
                         found.push(kind);
                         names.extend(kinds.pointer_names(kind));
                     }
+                    Origin::Bytes(form, start, end)
+                        if let Some(own) = sketch
+                            .bytes
+                            .as_ref()
+                            .filter(|_| kinds.forms.0[sketch.pointee].size == end - start) =>
+                    {
+                        kinds.within(form, start + own.start..start.saturating_add(own.end), &mut found)
+                    }
+                    Origin::Bytes(form, start, end) => kinds.within(form, start..end, &mut found),
                     Origin::Whole(form) if form == sketch.pointee => {}
                     Origin::Whole(form) => {
                         kinds.within(form, sketch.bytes.clone().unwrap_or(0..i64::MAX), &mut found)
                     }
                 }
             }
+            let records = std::collections::BTreeSet::from_iter(
+                found.iter().filter_map(|kind| overlaid.get(kind)).flatten(),
+            );
+            records.into_iter().for_each(|record| kinds.within(*record, 0..i64::MAX, &mut found));
             names.sort();
             names.dedup();
-            let is_pointer = matches!(kinds.forms.0[sketch.form].parts, Parts::Pointer(_));
+            let is_pointer = kinds.is_pointer(sketch.form);
             names.truncate(if is_pointer && names.len() <= MOST_MEMBERS { MOST_MEMBERS } else { 0 });
             (Zone::of(found), names)
         });
@@ -216,15 +245,19 @@ impl Resolver<'_> {
             match origin {
                 _ if !seen.insert(origin) => {}
                 Origin::Part(kind) => found.push(kind),
+                Origin::Bytes(form, ..) => pending.push(Origin::Whole(form)),
                 Origin::Whole(form) => {
                     for form in kinds.reach(form, &mut forms) {
+                        pending.extend(origins.of(&[Feed::of(Holder::Memory(Some(form)))]));
                         kinds.within(kinds.model_of(form).unwrap_or(form), 0..i64::MAX, &mut found);
                     }
                 }
             }
             // A member's type need not tell what it points to.
             pending.extend(
-                found[known..].iter().flat_map(|kind| origins.of(&[Feed::of(Holder::Member(*kind))])),
+                found[known..]
+                    .iter()
+                    .flat_map(|kind| origins.of(&[Feed::of(Holder::Member(kinds.holder(*kind)))])),
             );
         }
         (found, forms)
@@ -233,9 +266,13 @@ impl Resolver<'_> {
     /// What the function writes itself, and the types of the functions that it lets unknown code call.
     fn writes(&mut self, files: &Files, notes: &Notes) -> (Zone, FxHashSet<FormId>) {
         let (mut found, forms) = self.reach(notes);
-        let runs_outside = notes.calls_outside || !notes.calls_any.is_empty();
-        let errno = files.errno().filter(|_| notes.calls_library || runs_outside).map(KindKey::Variable);
-        let others = errno.into_iter().chain(runs_outside.then_some(KindKey::Outside));
+        let errno =
+            files.errno().filter(|_| notes.calls_library || notes.calls_outside || notes.calls_allocator);
+        let foreign = [(notes.calls_outside, KindKey::Outside), (notes.calls_allocator, KindKey::Allocator)];
+        let others = errno
+            .map(KindKey::Variable)
+            .into_iter()
+            .chain(foreign.into_iter().filter_map(|(calls, key)| calls.then_some(key)));
         found.extend(others.map(|key| self.survey.kinds.kind(key)));
         let mut zone = if notes.obstacle.is_some() { Zone::default() } else { Zone::of(found) };
         for sketch in notes.writes.iter().chain(&notes.hands_out) {

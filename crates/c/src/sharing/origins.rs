@@ -14,6 +14,8 @@ pub enum Origin {
     Part(Kind),
     /// A pointer to this type that has been cast.
     Whole(FormId),
+    /// The address of a member, through such a pointer: these bytes of that type.
+    Bytes(FormId, i64, i64),
 }
 
 /// Something that holds pointers. All instances of one member are one holder.
@@ -21,8 +23,9 @@ pub enum Origin {
 pub enum Holder {
     Variable(ObjectKey),
     Member(Kind),
-    /// The elements of arrays, and whatever else a pointer to a pointer leads to.
-    Memory,
+    /// The elements of arrays, and whatever else a pointer to a pointer leads to. Pointers to one type of record
+    /// have a holder to themselves, which serves for the members of unions too.
+    Memory(Option<FormId>),
     Result(FunctionKey),
     /// An argument of the calls through pointers to this type, or without an index their result.
     Indirect(FormId, Option<usize>),
@@ -33,17 +36,32 @@ pub enum Holder {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Feed {
     Origin(Origin),
-    /// Unless `with_wholes`, the value has been taken for a record again, which it then is.
-    Holder {
-        holder: Holder,
-        with_wholes: bool,
-    },
+    Holder(Holder, Passage),
+}
+
+/// What becomes of a pointer's [`Origin::Whole`] on its way.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Passage {
+    Kept,
+    /// The value has been taken for a record again, which it then is.
+    Dropped,
+    Narrowed(i64, i64),
+}
+
+impl Passage {
+    fn of(self, origin: Origin) -> Option<Origin> {
+        match (self, origin) {
+            (Self::Dropped, Origin::Whole(_)) => None,
+            (Self::Narrowed(start, end), Origin::Whole(form)) => Some(Origin::Bytes(form, start, end)),
+            _ => Some(origin),
+        }
+    }
 }
 
 #[derive(Default)]
 pub struct Origins {
     held: FxHashMap<Holder, BTreeSet<Origin>>,
-    edges: FxHashMap<Holder, rustc_hash::FxHashSet<(Holder, bool)>>,
+    edges: FxHashMap<Holder, rustc_hash::FxHashSet<(Holder, Passage)>>,
     /// For each variable, the holders that it is copied from, unless they point to records.
     sources: FxHashMap<Holder, Vec<Holder>>,
     /// Holders whose use shows where they may point.
@@ -52,22 +70,22 @@ pub struct Origins {
 
 impl Feed {
     pub fn of(holder: Holder) -> Self {
-        Self::Holder { holder, with_wholes: true }
+        Self::Holder(holder, Passage::Kept)
     }
 
     /// A variable or a member. Any other holder has too many uses to learn from one.
     fn holder(&self) -> Option<Holder> {
         match *self {
-            Self::Holder { holder: holder @ (Holder::Variable(_) | Holder::Member(_)), .. } => Some(holder),
+            Self::Holder(holder @ (Holder::Variable(_) | Holder::Member(_)), _) => Some(holder),
             _ => None,
         }
     }
 
-    pub fn without_wholes(self) -> Option<Self> {
+    pub fn through(self, passage: Passage) -> Option<Self> {
         match self {
-            Self::Origin(Origin::Whole(_)) => None,
-            Self::Origin(_) => Some(self),
-            Self::Holder { holder, .. } => Some(Self::Holder { holder, with_wholes: false }),
+            Self::Origin(origin) => passage.of(origin).map(Self::Origin),
+            Self::Holder(holder, Passage::Kept) => Some(Self::Holder(holder, passage)),
+            Self::Holder(..) => Some(self),
         }
     }
 }
@@ -77,8 +95,8 @@ impl Origins {
         for feed in feeds {
             match *feed {
                 Feed::Origin(origin) => _ = self.held.entry(to).or_default().insert(origin),
-                Feed::Holder { holder, with_wholes } => {
-                    _ = self.edges.entry(holder).or_default().insert((to, with_wholes))
+                Feed::Holder(holder, passage) => {
+                    _ = self.edges.entry(holder).or_default().insert((to, passage))
                 }
             }
         }
@@ -112,8 +130,10 @@ impl Origins {
             held.flat_map(|(holder, origins)| origins.iter().map(|origin| (*holder, *origin))),
         );
         while let Some((holder, origin)) = pending.pop() {
-            for &(next, with_wholes) in self.edges.get(&holder).into_iter().flatten() {
-                if passes(origin, with_wholes) && self.held.entry(next).or_default().insert(origin) {
+            for &(next, passage) in self.edges.get(&holder).into_iter().flatten() {
+                if let Some(origin) = passage.of(origin)
+                    && self.held.entry(next).or_default().insert(origin)
+                {
                     pending.push((next, origin));
                 }
             }
@@ -125,21 +145,11 @@ impl Origins {
         for feed in feeds {
             match *feed {
                 Feed::Origin(origin) => _ = found.insert(origin),
-                Feed::Holder { holder, with_wholes } => {
-                    found.extend(
-                        self.held
-                            .get(&holder)
-                            .into_iter()
-                            .flatten()
-                            .filter(|origin| passes(**origin, with_wholes)),
-                    );
-                }
+                Feed::Holder(holder, passage) => found.extend(
+                    self.held.get(&holder).into_iter().flatten().filter_map(|origin| passage.of(*origin)),
+                ),
             }
         }
         found
     }
-}
-
-fn passes(origin: Origin, with_wholes: bool) -> bool {
-    with_wholes || matches!(origin, Origin::Part(_))
 }

@@ -1,16 +1,14 @@
-//! One walk over all functions, which notes their accesses, their calls and how their pointers flow.
+//! One walk over all functions, which notes their accesses and how their pointers flow.
 
 use std::ops::Range;
 
-use haltiff_graph::Scalar;
 use haltiff_graph::forms::{FormId, SHAPELESS};
-use haltiff_typing::library::{self, Behaviour, Effect, MemoryFunction};
 use haltiff_typing::tree::{Duration, Expr, Initializer, Kind, ObjectId, RoutineId, Statement, Unit};
 use haltiff_typing::types::{Shape, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::kinds::{self, KindKey, Kinds};
-use super::origins::{Feed, Holder, Origin, Origins};
+use super::origins::{Feed, Holder, Origin, Origins, Passage};
 use crate::files::{Files, FunctionKey, ObjectKey, Purpose};
 
 /// Some memory, as far as the source tells without knowing where pointers come from.
@@ -23,6 +21,8 @@ pub struct Sketch {
     pub bytes: Option<Range<i64>>,
     /// The type of the place.
     pub form: FormId,
+    /// The unions that the place is a part of, each with its offset there.
+    pub unions: Vec<(FormId, i64)>,
 }
 
 /// What one function does itself.
@@ -36,6 +36,7 @@ pub struct Notes {
     /// The types of the functions that it calls through pointers.
     pub calls_any: Vec<FormId>,
     pub calls_outside: bool,
+    pub calls_allocator: bool,
     pub calls_library: bool,
     pub jumps: bool,
     pub sets_jump: usize,
@@ -46,11 +47,11 @@ pub struct Notes {
 }
 
 pub struct Survey<'a> {
-    files: &'a Files,
-    file: usize,
-    unit: &'a Unit,
+    pub files: &'a Files,
+    pub file: usize,
+    pub unit: &'a Unit,
     function: Option<FunctionKey>,
-    notes: Notes,
+    pub notes: Notes,
     pub kinds: Kinds,
     pub origins: Origins,
     /// For the places that are read or written, and for the pointers that are arguments.
@@ -62,6 +63,10 @@ pub struct Survey<'a> {
     /// The functions whose addresses are taken, by their types.
     pub addressed: FxHashMap<FormId, Vec<FunctionKey>>,
     function_casts: FxHashSet<(FormId, FormId)>,
+    /// Plain pointers that are cast to a record, with its type.
+    overlays: Vec<(Vec<Feed>, FormId)>,
+    /// For a member or a variable, the records that may lie in it by such a cast.
+    pub overlaid: FxHashMap<kinds::Kind, FxHashSet<FormId>>,
 }
 
 impl<'a> Survey<'a> {
@@ -80,10 +85,19 @@ impl<'a> Survey<'a> {
             forms: FxHashMap::default(),
             addressed: FxHashMap::default(),
             function_casts: FxHashSet::default(),
+            overlays: Vec::new(),
+            overlaid: FxHashMap::default(),
         };
         (0..files.all.len()).for_each(|file| survey.add_file(file));
         survey.call_through_pointers();
         survey.origins.solve();
+        for (feeds, record) in FxHashSet::from_iter(std::mem::take(&mut survey.overlays)) {
+            for origin in survey.origins.of(&feeds) {
+                if let Origin::Part(kind) = origin {
+                    survey.overlaid.entry(kind).or_default().insert(record);
+                }
+            }
+        }
         survey
     }
 
@@ -143,7 +157,7 @@ impl<'a> Survey<'a> {
         }
     }
 
-    fn form(&mut self, ty: &Type) -> FormId {
+    pub(super) fn form(&mut self, ty: &Type) -> FormId {
         self.kinds.form(self.file, &self.unit.types, ty)
     }
 
@@ -156,7 +170,7 @@ impl<'a> Survey<'a> {
         self.files.variable((self.file, id))
     }
 
-    fn parameters(&self, function: FunctionKey) -> Vec<Holder> {
+    pub(super) fn parameters(&self, function: FunctionKey) -> Vec<Holder> {
         let parameters = self.files.routine(function).body.iter().flat_map(|body| &body.parameters);
         parameters.map(|id| Holder::Variable((function.0, *id))).collect()
     }
@@ -192,17 +206,37 @@ impl<'a> Survey<'a> {
     fn initialise(&mut self, id: ObjectId, parts: &'a Initializer) {
         let ty = &self.unit.object(id).ty;
         for part in parts.iter().filter(|part| part.value.constant().is_none()) {
-            let (feeds, form) = (self.value(&part.value), self.form(ty));
+            let (feeds, form, own) = (self.value(&part.value), self.form(ty), self.form(&part.value.ty));
             let holder = match self.kinds.leaf(form, part.offset as i64) {
-                Some(member) => Holder::Member(member),
+                Some(member) => self.member_holder(member, own),
                 None if ty.scalar().is_some() => Holder::Variable(self.variable(id)),
-                None => Holder::Memory,
+                None => self.memory(own),
             };
             self.assign(&feeds, holder);
         }
     }
 
-    fn assign(&mut self, feeds: &[Feed], to: Holder) {
+    /// What holds a pointer of this type that has no name, or an array of them.
+    fn memory(&self, form: FormId) -> Holder {
+        let pointee = self.kinds.forms.pointee(self.kinds.innermost(form));
+        Holder::Memory(Some(pointee).filter(|pointee| self.kinds.is_record(*pointee)))
+    }
+
+    fn member_holder(&self, member: kinds::Kind, form: FormId) -> Holder {
+        match (self.kinds.keys[member as usize], self.memory(form)) {
+            (KindKey::Member(owner, _), typed @ Holder::Memory(Some(_))) if self.kinds.is_union(owner) => {
+                typed
+            }
+            _ => Holder::Member(member),
+        }
+    }
+
+    fn join(&mut self, a: Holder, b: Holder) {
+        self.origins.flow(&[Feed::of(a)], b);
+        self.origins.flow(&[Feed::of(b)], a);
+    }
+
+    pub(super) fn assign(&mut self, feeds: &[Feed], to: Holder) {
         self.origins.flow(feeds, to);
         if matches!(to, Holder::Variable(_)) && self.is_plain(feeds) {
             self.origins.copy(feeds, to);
@@ -210,13 +244,14 @@ impl<'a> Survey<'a> {
     }
 
     /// Whether nothing in the expression itself shows a record or a member that the pointer leads into.
-    fn is_plain(&self, feeds: &[Feed]) -> bool {
+    pub(super) fn is_plain(&self, feeds: &[Feed]) -> bool {
         feeds.iter().all(|feed| match *feed {
             Feed::Origin(Origin::Whole(form)) => !self.kinds.is_record(form),
             Feed::Origin(Origin::Part(kind)) => {
                 !matches!(self.kinds.keys[kind as usize], KindKey::Member(..))
             }
-            Feed::Holder { .. } => true,
+            Feed::Origin(Origin::Bytes(form, ..)) => !self.kinds.is_record(form),
+            Feed::Holder(..) => true,
         })
     }
 
@@ -231,7 +266,7 @@ impl<'a> Survey<'a> {
     }
 
     /// Walks an expression, and tells where it may come from if it is a pointer.
-    fn value(&mut self, expr: &'a Expr) -> Vec<Feed> {
+    pub(super) fn value(&mut self, expr: &'a Expr) -> Vec<Feed> {
         self.notes.size += 1;
         // The typed tree has no node for a cast between pointers: only the type of the operand changes.
         let (feeds, own_type) = match &expr.kind {
@@ -305,8 +340,17 @@ impl<'a> Survey<'a> {
         {
             self.origins.hint(&feeds, &[Feed::Origin(Origin::Whole(to))]);
         }
+        if from != to && [from, to].iter().all(|form| self.kinds.is_pointer(*form)) {
+            self.join(self.memory(from), self.memory(to));
+        }
         if self.kinds.is_record(to) && !self.kinds.is_record(from) {
-            return feeds.into_iter().filter_map(Feed::without_wholes).collect();
+            let held = Vec::from_iter(feeds.extract_if(.., |feed| matches!(feed, Feed::Holder(..))));
+            self.overlays.push((held, to));
+            return feeds.into_iter().filter_map(|feed| feed.through(Passage::Dropped)).collect();
+        }
+        // A record that is taken for a larger one is the start of that, whatever else it has been taken for.
+        if self.kinds.is_record(to) && self.kinds.forms.0[to].size > self.kinds.forms.0[from].size {
+            feeds = feeds.into_iter().filter_map(|feed| feed.through(Passage::Dropped)).collect();
         }
         feeds.extend((from != to && from != SHAPELESS).then_some(Feed::Origin(Origin::Whole(from))));
         feeds
@@ -316,13 +360,19 @@ impl<'a> Survey<'a> {
     fn address(&mut self, place: &'a Expr, escapes: bool) -> Vec<Feed> {
         let (sketch, holder) = self.place(place, escapes);
         let innermost = self.kinds.innermost(sketch.form);
-        if matches!(self.kinds.forms.0[innermost].parts, haltiff_graph::forms::Parts::Pointer(_)) {
-            self.origins.flow(&[Feed::of(Holder::Memory)], holder);
-            self.origins.flow(&[Feed::of(holder)], Holder::Memory);
+        if self.kinds.is_pointer(innermost) {
+            self.join(self.memory(innermost), holder);
         }
+        let passage = match sketch.bytes {
+            Some(bytes) if bytes.start > 0 || !self.kinds.is_record(innermost) => {
+                Passage::Narrowed(bytes.start, bytes.end)
+            }
+            _ => Passage::Kept,
+        };
+        let feeds = sketch.feeds.into_iter().filter_map(|feed| feed.through(passage));
         // The members of a record tell by themselves what they are.
         let parts = sketch.kinds.into_iter().filter(|_| !self.kinds.is_record(innermost));
-        parts.map(|kind| Feed::Origin(Origin::Part(kind))).chain(sketch.feeds).collect()
+        parts.map(|kind| Feed::Origin(Origin::Part(kind))).chain(feeds).collect()
     }
 
     fn access(&mut self, place: &'a Expr, writes: bool) -> Holder {
@@ -362,12 +412,24 @@ impl<'a> Survey<'a> {
             Kind::Member { record, offset, .. } => {
                 let (outer, offset) = (self.place(record, may_change).0, *offset as i64);
                 let member = self.kinds.member(outer.form, offset);
-                let is_union = |kind: &kinds::Kind| matches!(self.kinds.keys[*kind as usize], KindKey::Member(owner, _) if self.kinds.is_union(owner));
-                let kinds = outer.kinds.into_iter().filter(is_union).chain([member]).collect();
+
                 let start = outer.bytes.map_or(0, |bytes| bytes.start) + offset;
                 let size = Some(self.kinds.forms.0[form].size).filter(|size| *size > 0);
                 let bytes = Some(start..size.map_or(i64::MAX, |size| start + size));
-                (Sketch { kinds, bytes, form, ..outer }, Holder::Member(member))
+                let mut unions = outer.unions;
+                unions.extend(self.kinds.is_union(outer.form).then_some((outer.form, 0)));
+                let mut kinds = Vec::from_iter((!self.kinds.is_union(outer.form)).then_some(member));
+                for (union, inside) in &mut unions {
+                    *inside += offset;
+                    kinds.extend(
+                        self.kinds
+                            .stretches(*union, &(*inside..size.map_or(i64::MAX, |size| *inside + size))),
+                    );
+                }
+                (
+                    Sketch { kinds, bytes, form, unions, feeds: outer.feeds, pointee: outer.pointee },
+                    self.member_holder(member, form),
+                )
             }
             Kind::Deref(pointer) => {
                 let feeds = match &pointer.kind {
@@ -384,165 +446,13 @@ impl<'a> Survey<'a> {
                 if place.ty.scalar().is_some() {
                     self.kinds.within(form, 0..i64::MAX, &mut kinds);
                 }
-                (Sketch { kinds, feeds, pointee: form, bytes: None, form }, Holder::Memory)
+                (Sketch { kinds, feeds, pointee: form, form, ..Sketch::default() }, self.memory(form))
             }
             Kind::Routine(_) => (Sketch::default(), Holder::Integers),
             _ => {
                 self.value(place);
                 (Sketch { form, ..Sketch::default() }, Holder::Integers)
             }
-        }
-    }
-
-    fn call(&mut self, callee: &'a Expr, arguments: &'a [Expr]) -> Vec<Feed> {
-        let mut feeds = Vec::from_iter(arguments.iter().map(|argument| self.value(argument)));
-        if let Some(record) = self.overrun_record(callee, arguments) {
-            feeds[0].push(Feed::Origin(Origin::Whole(record)));
-        }
-        // Code that is not known may return the address of a member that it is given.
-        let parts = Vec::from_iter(feeds.iter().flatten().filter_map(|feed| feed.without_wholes()));
-        let pointees = Vec::from_iter(
-            arguments.iter().zip(&feeds).map(|(argument, feeds)| self.pointee(argument, feeds)),
-        );
-        let Some(id) = callee.routine() else {
-            self.value(callee);
-            let form = self.form(callee.ty.pointee().unwrap_or(&callee.ty));
-            self.sketches.push((self.file, callee, Sketch { form, ..Sketch::default() }));
-            feeds
-                .iter()
-                .enumerate()
-                .for_each(|(index, feeds)| self.origins.flow(feeds, Holder::Indirect(form, Some(index))));
-            self.notes.calls_any.push(form);
-            self.notes.hands_out.extend(pointees.into_iter().flatten());
-            return [vec![Feed::of(Holder::Indirect(form, None))], parts].concat();
-        };
-        let (routine, defined) =
-            (self.unit.routine(id), self.files.definition((self.file, id), Purpose::Proof));
-        if let Some(defined) = defined {
-            let parameters = self.parameters(defined).into_iter().chain(std::iter::repeat(Holder::Variadic));
-            parameters.zip(&feeds).for_each(|(parameter, feeds)| self.assign(feeds, parameter));
-            self.notes.calls.push(defined);
-        }
-        self.library_writes(id, arguments, &pointees);
-        let scans = matches!(&routine.behaviour, Behaviour::Described(contract) if contract.effects.iter().any(|effect| matches!(effect, Effect::Scans(_))));
-        match defined {
-            Some(defined) if !scans => vec![Feed::of(Holder::Result(defined))],
-            _ => {
-                self.outside_call(id, pointees);
-                // Such as `memcpy`, it may return what it is given.
-                if matches!(routine.behaviour, Behaviour::Unknown { .. }) { parts } else { feeds.concat() }
-            }
-        }
-    }
-
-    /// What a function of the library writes besides what its row lists: a record of its own that it returns, and
-    /// the arguments of a format that is not known to be harmless.
-    fn library_writes(&mut self, id: RoutineId, arguments: &[Expr], pointees: &[Option<Sketch>]) {
-        let routine = self.unit.routine(id);
-        let Behaviour::Described(contract) = &routine.behaviour else { return };
-        if let Some(record) = routine.signature.returns.pointee().filter(|pointee| pointee.is_record()) {
-            let (form, mut kinds) = (self.form(record), Vec::new());
-            self.kinds.within(form, 0..i64::MAX, &mut kinds);
-            self.notes.writes.insert(Sketch { kinds, ..Sketch::default() });
-        }
-        for effect in &contract.effects {
-            match *effect {
-                Effect::Prints(index) => {
-                    let text = arguments.get(index).and_then(|format| self.unit.literal_text(format));
-                    let is_harmless = text.is_some_and(|text| library::format::printed(&text).is_some());
-                    let counts = pointees.iter().skip(index + 1).flatten().filter(|pointee| {
-                        !is_harmless
-                            && !self.kinds.is_record(pointee.form)
-                            && self.kinds.forms.0[pointee.form].size > 1
-                    });
-                    self.notes.writes.extend(counts.cloned());
-                }
-                Effect::WritesAll if routine.name.contains("scanf") => {
-                    self.notes
-                        .writes
-                        .insert(Sketch { feeds: vec![Feed::of(Holder::Variadic)], ..Sketch::default() });
-                }
-                _ => {}
-            }
-        }
-    }
-
-    /// The record that `memset` or `memcpy` may write more of than the member that it starts at.
-    fn overrun_record(&mut self, callee: &Expr, arguments: &[Expr]) -> Option<FormId> {
-        let behaviour = &self.unit.routine(callee.routine()?).behaviour;
-        let (Behaviour::Memory(MemoryFunction::Fill | MemoryFunction::Copy), [to, _, size]) =
-            (behaviour, arguments)
-        else {
-            return None;
-        };
-        let Kind::Address(place) = &to.kind else { return None };
-        let Kind::Member { record, .. } = &place.kind else { return None };
-        let fits = size
-            .constant()
-            .zip(self.unit.types.size(&place.ty))
-            .is_some_and(|(size, own)| *size <= own.into());
-        (!fits && !matches!(place.ty.shape, Shape::Array(..))).then(|| self.form(&record.ty))
-    }
-
-    /// What an argument points to.
-    fn pointee(&mut self, argument: &'a Expr, feeds: &[Feed]) -> Option<Sketch> {
-        let ty = if argument.ty.scalar() == Some(Scalar::Pointer) {
-            argument.ty.pointee()?
-        } else {
-            Some(&argument.ty).filter(|ty| ty.is_record())?
-        };
-        let (form, mut kinds) = (self.form(ty), Vec::new());
-        self.kinds.within(form, 0..i64::MAX, &mut kinds);
-        // Memory that has no type is bytes.
-        if form == SHAPELESS && self.is_plain(feeds) {
-            kinds.push(self.kinds.kind(KindKey::Number(1)));
-        }
-        let sketch = Sketch { kinds, feeds: feeds.to_vec(), pointee: form, bytes: None, form };
-        self.sketches.push((self.file, argument, sketch.clone()));
-        Some(sketch)
-    }
-
-    fn outside_call(&mut self, id: RoutineId, pointees: Vec<Option<Sketch>>) {
-        let (routine, notes) = (self.unit.routine(id), &mut self.notes);
-        let from = |index: usize| pointees.iter().skip(index).flatten().cloned();
-        let only = |index: usize| pointees.get(index).cloned().flatten();
-        match (&routine.behaviour, library::jump(routine)) {
-            (_, Some(library::Jump::Set)) => notes.sets_jump += 1,
-            (_, Some(library::Jump::Long)) => notes.jumps = true,
-            (_, Some(library::Jump::Other)) => {
-                _ = notes.obstacle.get_or_insert_with(|| format!("`{}`", routine.name))
-            }
-            (Behaviour::Memory(MemoryFunction::Fill | MemoryFunction::Copy), _) => {
-                notes.writes.extend(only(0))
-            }
-            (Behaviour::Memory(_), _) => notes.calls_library = true,
-            (Behaviour::Unknown { .. }, _) if routine.noreturn => notes.jumps = true,
-            (Behaviour::Described(contract), _) => {
-                notes.calls_library = true;
-                for effect in &contract.effects {
-                    match effect {
-                        Effect::Writes { index, .. } => notes.writes.extend(only(*index)),
-                        Effect::Scans(index) => notes.writes.extend(from(index + 1)),
-                        Effect::CallsBack => {
-                            notes.calls_any.extend(from(0).map(|sketch| sketch.form));
-                            notes.hands_out.extend(from(0));
-                        }
-                        Effect::WritesAll | Effect::Keeps(_) | Effect::KeepsFrom(_) => {
-                            notes.hands_out.extend(from(0))
-                        }
-                        Effect::Reads(_) | Effect::Prints(_) | Effect::NeedsNull(_) => {}
-                    }
-                }
-            }
-            (Behaviour::Intrinsic(library::Intrinsic::Yield), _) => {
-                _ = notes.obstacle.get_or_insert_with(|| "a wait for other threads".to_owned())
-            }
-            (Behaviour::Unknown { .. } | Behaviour::Unmodelled(_), _) if !routine.noreturn => {
-                notes.calls_outside = true;
-                notes.calls_any.extend(from(0).map(|sketch| sketch.form));
-                notes.hands_out.extend(from(0));
-            }
-            _ => {}
         }
     }
 }

@@ -85,7 +85,7 @@ fn code_that_runs_unseen_is_an_obstacle() {
         ("int save() __attribute__((returns_twice)); int main() { save(); }", "returns_twice"),
         ("#pragma weak g\nint main() { }", "pragma"),
         ("int main() { void inner() { } inner(); }", "extension"),
-        ("int main() { int v __attribute__((vector_size(16))); return sizeof v; }", "vector"),
+        ("int main() { int v __attribute__((vector_size(16))); v = v / v; }", "vector"),
         ("int main() { _Complex double z = 1; }", "complex"),
         ("int main() { int x; __sync_fetch_and_add(&x, 1); }", "__sync"),
         ("void f(enum { A } x) { } int main() { f(0); }", "among the parameters"),

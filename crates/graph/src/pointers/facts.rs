@@ -2,8 +2,8 @@
 
 use super::objects::{ELSEWHERE, ObjectId};
 use super::offsets::Offsets;
-use crate::Scalar;
 use crate::zone::Zone;
+use crate::{IntType, Scalar};
 
 /// Sorted by object. An indeterminate pointer has no target.
 pub type Targets = Vec<(ObjectId, Offsets)>;
@@ -19,7 +19,8 @@ pub struct Fact {
 pub(super) struct Content {
     pub offsets: Offsets,
     pub width: i64,
-    pub is_pointer: bool,
+    /// `None` for bytes that are not modelled.
+    pub scalar: Option<Scalar>,
     pub fact: Fact,
     pub zone: Zone,
 }
@@ -62,7 +63,15 @@ impl Content {
     /// Bytes that are not modelled.
     pub(super) fn bytes(count: Option<i64>, overflowed: bool) -> Self {
         let (offsets, width) = count.map_or((Offsets::ANY, 1), |count| (Offsets::ZERO, count));
-        Self { offsets, width, is_pointer: false, fact: Fact::integer(overflowed), zone: Zone::default() }
+        Self { offsets, width, scalar: None, fact: Fact::integer(overflowed), zone: Zone::default() }
+    }
+
+    pub(super) fn is_pointer(&self) -> bool {
+        self.scalar == Some(Scalar::Pointer)
+    }
+
+    pub(super) fn is_bool(&self) -> bool {
+        self.scalar == Some(Scalar::Int(IntType::BOOL))
     }
 
     /// Whether an access may meet it. Where an offset is not known, the members tell.

@@ -123,6 +123,22 @@ impl<'f> PointsTo<'f> {
         self.load(targets, scalar, zone, &mut Targets::new())
     }
 
+    /// Whether a `_Bool` at one of the targets may have been written as something else.
+    pub fn may_hold_no_bool(&self, targets: &Targets, zone: &Zone) -> bool {
+        let is_other = |content: &&Content| {
+            content.width > 0
+                && !content.is_bool()
+                && content.fact.targets.iter().all(|target| target.0 != NULL)
+        };
+        let holds_other = |(object, offsets): &(ObjectId, Offsets)| {
+            self.contents[*object]
+                .iter()
+                .filter(is_other)
+                .any(|content| content.meets(*offsets, Some(1), zone))
+        };
+        targets.iter().any(holds_other)
+    }
+
     /// The objects that pointers in memory may point into.
     pub fn stored_targets(&self) -> impl Iterator<Item = ObjectId> {
         self.contents.iter().flatten().flat_map(|content| &content.fact.targets).map(|target| target.0)
@@ -214,10 +230,10 @@ impl<'f> PointsTo<'f> {
             }
             Action::Store { address, value, scalar } => {
                 let (address, fact) = (self.value(frame, address), self.value(frame, value));
-                let (width, is_pointer) = (flat.width(*scalar), *scalar == Scalar::Pointer);
+                let (width, scalar) = (flat.width(*scalar), Some(*scalar));
                 self.store(
                     &address.targets,
-                    &Content { offsets: Offsets::ZERO, width, is_pointer, fact, zone: Zone::default() },
+                    &Content { offsets: Offsets::ZERO, width, scalar, fact, zone: Zone::default() },
                 );
             }
             Action::Copy { to, from, size, into_new_block } => {
@@ -237,7 +253,7 @@ impl<'f> PointsTo<'f> {
                     let nulls = Content {
                         offsets: Offsets::new(0, width),
                         width,
-                        is_pointer: true,
+                        scalar: Some(Scalar::Pointer),
                         fact,
                         zone: Zone::default(),
                     };
@@ -419,7 +435,7 @@ impl<'f> PointsTo<'f> {
                 |content: &Content| content.width != width || !offsets.aligns_with(content.offsets, width);
             let in_parts = self.contents[object].iter().filter(met).any(is_part);
             for content in self.contents[object].iter().filter(met) {
-                foreign |= !content.is_pointer || in_parts;
+                foreign |= !content.is_pointer() || in_parts;
                 overflowed |= content.fact.overflowed;
                 if is_pointer {
                     fact.absorb(&content.fact);
@@ -446,8 +462,8 @@ impl<'f> PointsTo<'f> {
         }
         for &(object, start) in targets.iter().filter(|target| self.objects.has_bytes(target.0)) {
             let (contents, offsets) = (&mut self.contents[object], start.plus(content.offsets));
-            let alike =
-                |known: &Content| (known.width, known.is_pointer) == (content.width, content.is_pointer);
+            let kind = |content: &Content| (content.width, content.is_pointer(), content.is_bool());
+            let alike = |known: &Content| kind(known) == kind(content);
             let same = contents.iter().position(|known| {
                 alike(known) && known.offsets.includes(offsets) && known.zone == content.zone
             });
@@ -500,7 +516,7 @@ impl<'f> PointsTo<'f> {
                 &Content {
                     offsets: Offsets::only(offset - start),
                     width,
-                    is_pointer: true,
+                    scalar: Some(Scalar::Pointer),
                     fact,
                     zone: access.zone,
                 },

@@ -10,6 +10,7 @@ use super::Translator;
 use super::expressions::wrapped;
 use super::storage::as_link;
 use super::storage::{Pointer, Value};
+use crate::flow::Statement;
 use crate::memory::{Key, with_unknown_ways};
 use haltiff_graph::zone::Zone;
 
@@ -99,6 +100,9 @@ impl Translator<'_> {
         let Some(scalar) = scalar_of(self.flat.slots[target].storage) else { return };
         let place = self.place(address);
         self.check(&place, Term::int(self.flat.width(scalar)), false);
+        if scalar == Scalar::Int(IntType::BOOL) && self.facts.may_hold_no_bool(&place.targets, &place.zone) {
+            self.statements.push(Statement::lean(Assumption::Boolean));
+        }
         let value = self.watched(&place, scalar).unwrap_or_else(|| self.read(&place, scalar));
         self.follow_link(&place, scalar, &value);
         self.descend(&place, &value, self.point);

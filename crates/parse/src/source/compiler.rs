@@ -27,12 +27,6 @@ const BUILD_MACROS: [&str; 6] =
 /// The predefined macros whose names C leaves to programs.
 const PLAIN_MACROS: [&str; 3] = ["linux", "unix", "i386"];
 
-/// Other threads may change a volatile object too, and no run has a second thread that an order could matter to.
-const ATOMIC_ACCESSES: [&str; 2] = [
-    "-D__atomic_load_n(p,order)=((void)(order),*(volatile __typeof__(*(p))*)(p))",
-    "-D__atomic_store_n(p,value,order)=((void)(order),(void)(*(p)=(value)))",
-];
-
 fn sets_line(token: &Token<'_>) -> bool {
     token.kind == TokenKind::Directive
         && token.arguments().first().is_some_and(|name| name.text == "line" || name.kind == TokenKind::Number)
@@ -80,6 +74,11 @@ impl<'a> Compiler<'a> {
                 !sets_line(token) && token.arguments().first().is_some_and(|name| name.text != "pragma")
             }
             TokenKind::Word if PLAIN_MACROS.contains(&token.text) => !self.is_preprocessed(),
+            TokenKind::Word
+                if ["__atomic_", "__sync_"].iter().any(|prefix| token.text.starts_with(prefix)) =>
+            {
+                self.options.context == Context::Library
+            }
             TokenKind::Word => may_be_predefined(token.text),
             _ => false,
         };
@@ -150,7 +149,7 @@ impl<'a> Compiler<'a> {
         if self.options.context == Context::Library {
             // These make macros of functions that are better known as functions.
             command.args(["-D__NO_CTYPE", "-U_FORTIFY_SOURCE"]);
-            command.args(ATOMIC_ACCESSES);
+            command.args(super::atomics::definitions());
         }
         // For standard input, `#include "..."` starts from the working folder.
         if let Some(folder) = self.source.path.parent().filter(|folder| folder.is_dir()) {

@@ -1,6 +1,7 @@
 //! From the bytes of the user's file to preprocessed tokens that know their place in it.
 
 mod align;
+mod atomics;
 mod compiler;
 mod decode;
 mod lexer;

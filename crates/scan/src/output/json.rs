@@ -61,6 +61,7 @@ fn function(function: &Function, findings: &[&Finding], reproducers: Option<&Pat
         "assumptions": function.leanings(),
         "loops": Vec::from_iter(function.loops.iter().map(source_loop)),
         "returns": function.returns,
+        "callee_assumptions": function.callee_assumptions,
         "reproducer": worst.and_then(reproducer),
         "findings": Vec::from_iter(findings.iter().map(finding)),
     })

@@ -7,8 +7,9 @@ mod prototype;
 pub use contract::{Behaviour, Bound, Contract, Effect, Intrinsic, MemoryFunction, Returned};
 
 pub use self::contract::NONDET;
-use crate::tree::Routine;
-use crate::types::{Type, Types};
+use crate::spelling::spell_callee;
+use crate::tree::{Expr, Routine, Unit};
+use crate::types::{Signature, Type, Types};
 use prototype::Prototype;
 
 pub const TABLE: &str = include_str!("table.txt");
@@ -145,6 +146,35 @@ pub fn has_proof_model(routine: &Routine) -> bool {
     model_name(routine).is_some_and(|name| {
         MODELS[1].contains(&format!("proof_{name}(")) || name.contains("scanf") || name == "getw"
     })
+}
+
+/// Whether the file defines a function whose calls gcc may fold or replace, even without optimisation.
+pub fn is_redefined(routine: &Routine) -> bool {
+    let has_built_ins = |header| {
+        KNOWN_TO_GCC.contains(&header)
+            || ["ctype.h", "inttypes.h", "stdio.h", "stdlib.h", "strings.h"].contains(&header)
+    };
+    routine.exported && routine.at.line > 0 && header(&routine.name).is_some_and(has_built_ins)
+}
+
+/// Whether a call through this pointer is one of an allocator.
+pub fn calls_allocator(unit: &Unit, callee: &Expr) -> bool {
+    let signature = callee.ty.pointee().unwrap_or(&callee.ty).signature();
+    spell_callee(unit, callee).zip(signature).is_some_and(|(name, signature)| is_allocator(&name, signature))
+}
+
+/// Whether the name and the type are those of a hook for memory, such as `s->zfree` or `realloc_fn`.
+pub fn is_allocator(name: &str, signature: &Signature) -> bool {
+    let lower = name.to_lowercase();
+    let suffixes = ["fcn", "fn", "func", "function", "cb", "hook", "ptr"];
+    let stem = suffixes.iter().find_map(|suffix| lower.strip_suffix(suffix)).unwrap_or(&lower);
+    let is_untyped = |ty: &Type| ty.pointee().is_some_and(Type::is_void);
+    let is_plain = |ty: &Type| is_untyped(ty) || ty.integer().is_some();
+    let suits = match stem.trim_end_matches('_') {
+        stem if stem.ends_with("alloc") => is_untyped(&signature.returns),
+        stem => stem.ends_with("free") && signature.returns.is_void(),
+    };
+    suits && !signature.variadic && signature.parameters.as_ref().is_some_and(|all| all.iter().all(is_plain))
 }
 
 /// The header that the table has a function under.

@@ -7,7 +7,7 @@ use lang_c::span::Node;
 
 use super::{Symbol, Typer};
 use crate::tree::RoutineId;
-use crate::types::{Packing, Rank, Shape, Type};
+use crate::types::{Packing, Rank, Shape, Type, VECTOR};
 
 const LARGEST_ALIGNMENT: u64 = 1 << 28;
 const DEFAULT_PRIORITY: u64 = 65_535;
@@ -17,6 +17,8 @@ pub struct Attributes {
     pub packing: Packing,
     /// The size in bytes of an integer mode.
     pub mode: Option<u64>,
+    /// The size in bytes of a vector.
+    pub vector: Option<u64>,
     /// What they turn the type into, if that is not modelled.
     pub opaque: Option<&'static str>,
     pub noreturn: bool,
@@ -79,7 +81,7 @@ impl Typer<'_> {
                 "word" | "pointer" => into.mode = Some(self.unit.types.model.pointer_size()),
                 _ => into.opaque = Some("a type with this `mode` attribute"),
             },
-            "vector_size" => into.opaque = Some("a vector type"),
+            "vector_size" => into.vector = Some(number(0)?),
             "ms_struct" | "scalar_storage_order" => into.opaque = Some("a record with a foreign layout"),
             "cleanup" => match self.symbols.get(word) {
                 Some(Symbol::Routine(id)) => into.cleanup = Some(*id),
@@ -102,7 +104,16 @@ impl Typer<'_> {
     }
 
     /// The type as `mode` and `vector_size` change it.
-    pub(super) fn attributed(&self, ty: Type, attributes: &Attributes) -> Type {
+    pub(super) fn attributed(&mut self, ty: Type, attributes: &Attributes) -> Type {
+        if let Some(size) = attributes.vector {
+            let is_plain = attributes.opaque.is_none() && attributes.mode.is_none();
+            return self
+                .unit
+                .types
+                .vector(&ty, size)
+                .filter(|_| is_plain)
+                .unwrap_or(Shape::Opaque(VECTOR).into());
+        }
         let types = &self.unit.types;
         let shape = match (attributes.opaque, attributes.mode) {
             (None, None) => return ty,

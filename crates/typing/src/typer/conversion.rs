@@ -15,6 +15,12 @@ impl Typer<'_> {
         match (value.ty.scalar(), to.scalar()) {
             _ if to.is_void() => return Ok(Expr::new(Kind::Convert(Box::new(value)), ty, at)),
             _ if to.is_record() && to.matches(&value.ty) => return Ok(value),
+            _ if [(to, &value.ty), (&value.ty, to)]
+                .iter()
+                .any(|(a, b)| self.is_vector(a) && (self.is_vector(b) || b.integer().is_some())) =>
+            {
+                return Ok(Expr::new(Kind::Approximated(vec![value]), ty, at));
+            }
             (Some(Scalar::Pointer), Some(Scalar::Float(_)))
             | (Some(Scalar::Float(_)), Some(Scalar::Pointer))
             | (None, _)

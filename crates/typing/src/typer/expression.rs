@@ -60,10 +60,9 @@ impl Typer<'_> {
             Expression::SizeOfVal(operand) => self.measure_value(operand, at),
             Expression::AlignOf(_) => invalid(at, "syntax error: unexpected `_Alignof`"),
             Expression::UnaryOperator(unary) => self.unary(&unary.node, at),
-            Expression::Cast(cast) => self.with_type(&cast.node.type_name, |typer, ty| {
-                let value = typer.value(&cast.node.expression)?;
-                typer.convert(value, &ty)
-            }),
+            Expression::Cast(cast) => {
+                self.with_type(&cast.node.type_name, |typer, ty| typer.value_as(&cast.node.expression, &ty))
+            }
             Expression::BinaryOperator(binary) => self.binary(&binary.node),
             Expression::Conditional(conditional) => self.conditional(&conditional.node),
             Expression::Comma(list) => {

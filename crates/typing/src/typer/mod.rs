@@ -22,6 +22,7 @@ mod query;
 mod specifier;
 mod statement;
 mod tag;
+mod vector;
 
 use std::sync::Arc;
 

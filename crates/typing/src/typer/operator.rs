@@ -61,6 +61,11 @@ impl Typer<'_> {
         let operand = self.expression(&unary.operand)?;
         let one = Expr::int(1, Type::int(), at);
         match unary.operator.node {
+            UnaryOperator::Plus | UnaryOperator::Minus | UnaryOperator::Complement
+                if self.is_vector(&operand.ty) =>
+            {
+                self.read(operand).and_then(|value| self.by_lanes(None, vec![value], at))
+            }
             UnaryOperator::PreIncrement => self.update(Operator::Add, operand, one, false, at),
             UnaryOperator::PreDecrement => self.update(Operator::Subtract, operand, one, false, at),
             UnaryOperator::PostIncrement => self.update(Operator::Add, operand, one, true, at),
@@ -124,6 +129,8 @@ impl Typer<'_> {
         let constant = |value: u8| Expr::int(value, Type::int(), at);
         let left = if matches!(operation, Operation::Assign | Operation::Update(_)) {
             left
+        } else if matches!(operation, Operation::Index) && self.is_vector(&left.ty) {
+            self.first_lane(left)
         } else {
             self.read(left)?
         };
@@ -153,6 +160,14 @@ impl Typer<'_> {
     ) -> Outcome<Expr> {
         self.require_assignable(&place, at)?;
         let ty = place.value_type();
+        if self.is_vector(&ty) {
+            if place.acts || yields_old {
+                return unsupported(at, "this update of a vector");
+            }
+            let old = self.read(place.clone())?;
+            let new = self.by_lanes(Some(operator), vec![old, operand], at)?;
+            return Ok(Expr::new(Kind::Assign(Box::new([place, new])), ty, at));
+        }
         let stand_in = match operand.kind {
             Kind::Int(_) => operand.clone(),
             _ => Expr::new(Kind::Operand, operand.ty.clone(), at),
@@ -169,6 +184,9 @@ impl Typer<'_> {
         b: Expr,
         at: Position,
     ) -> Outcome<Expr> {
+        if self.is_vector(&a.ty) || self.is_vector(&b.ty) {
+            return self.by_lanes(None, vec![a, b], at);
+        }
         let ty = self.common_type(&a, &b, at)?;
         if ty.scalar().is_none() {
             return self.mismatch(&a, &b, at);
@@ -195,6 +213,9 @@ impl Typer<'_> {
                 let bytes = Expr::new(Kind::Distance(Box::new([a, b])), stride.ty.clone(), at);
                 let is_unit = stride.constant().is_some_and(Int::is_one);
                 Ok(if is_unit { bytes } else { self.arithmetic(Operator::Divide, bytes, stride, at) })
+            }
+            _ if self.is_vector(&a.ty) || self.is_vector(&b.ty) => {
+                self.by_lanes(Some(operator), vec![a, b], at)
             }
             _ if a.ty.is_arithmetic() && b.ty.is_arithmetic() => {
                 let ty = self.common_type(&a, &b, at)?;

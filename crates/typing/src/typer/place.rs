@@ -67,7 +67,7 @@ impl Typer<'_> {
         Ok(self.address_within(place, at))
     }
 
-    fn address_within(&mut self, place: Expr, at: Position) -> Expr {
+    pub(super) fn address_within(&mut self, place: Expr, at: Position) -> Expr {
         let ty = place.ty.clone().pointer();
         if let Some(id) = place.root() {
             self.unit.objects[id.0].address_taken = true;

@@ -88,6 +88,9 @@ impl Typer<'_> {
     /// The `preferred` alignment is the one outside records, which differs for 8 bytes in ILP32.
     fn alignment(&self, mut ty: &Type, preferred: bool, at: Position) -> Outcome<u64> {
         self.require_modelled(ty, at)?;
+        if self.unit.types.has_doubtful_alignment(ty) {
+            return unsupported(at, "the alignment of this vector");
+        }
         while let (Shape::Array(element, _), None) = (&ty.shape, ty.alignment) {
             ty = element;
         }

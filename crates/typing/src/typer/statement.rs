@@ -262,7 +262,7 @@ impl Typer<'_> {
     fn return_statement(&mut self, value: Clause<'_>, at: Position) -> Outcome<()> {
         let value = match (value, self.context.returns.clone()) {
             (Some(value), Some(returns)) if !returns.is_void() => {
-                let value = self.value(value).and_then(|value| self.convert(value, &returns));
+                let value = self.value_as(value, &returns);
                 Some(self.excuse(value)?)
             }
             _ => {

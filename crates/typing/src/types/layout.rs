@@ -82,7 +82,9 @@ impl Types {
         let mut end = 0_u128;
         let mut placed = Vec::new();
         for field in fields {
-            if let Some(reason) = self.opaque(&field.ty) {
+            if let Some(reason) =
+                self.opaque(&field.ty).or(self.has_doubtful_alignment(&field.ty).then_some(super::VECTOR))
+            {
                 return Err(reason);
             }
             if field.ty.has_variable_size() {

@@ -3,6 +3,7 @@
 mod layout;
 mod name;
 mod quirk;
+mod vector;
 
 use std::sync::Arc;
 
@@ -15,6 +16,7 @@ pub struct ObjectId(pub usize);
 
 pub use layout::{BitField, Field, Layout, Member, Packing};
 pub use quirk::{COMPLEX, Quirk};
+pub use vector::VECTOR;
 
 #[derive(Debug, Clone)]
 pub struct Type {
@@ -94,6 +96,8 @@ pub struct Record {
     pub layout: Option<Arc<Layout>>,
     /// Why it has no layout although it is defined.
     pub opaque: Option<&'static str>,
+    /// A vector is held as a record whose one member is the array of its elements.
+    pub is_vector: bool,
 }
 
 impl From<Shape> for Type {
@@ -281,7 +285,7 @@ impl Types {
     }
 
     pub fn declare(&mut self, tag: Option<String>, union: bool) -> RecordId {
-        self.records.push(Record { tag, alias: None, union, layout: None, opaque: None });
+        self.records.push(Record { tag, alias: None, union, layout: None, opaque: None, is_vector: false });
         RecordId(self.records.len() - 1)
     }
 

@@ -226,3 +226,17 @@ fn no_hang_of_the_library_cases_is_proved_away() {
         assert!(!functions(&report).iter().all(ends), "{}: {report}", row[0]);
     }
 }
+
+#[test]
+fn a_return_names_what_it_leans_on_in_callees() {
+    let report = scanned(
+        "struct node { struct node *next; };\nvoid log_it(void);\n\
+         void walk(struct node *p) { while (p) p = p->next; log_it(); }\n\
+         void twice(struct node *p) { for (int i = 0; i < 2; i++) walk(p); }\n",
+    );
+    let twice = function(&report, "twice");
+    let below = twice["callee_assumptions"].to_string();
+    assert_eq!(twice["returns"], true);
+    assert!(below.contains("in walk: acyclic") && below.contains("unknown code returns"), "{below}");
+    assert!(!twice["assumptions"].to_string().contains("acyclic"));
+}
