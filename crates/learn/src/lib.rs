@@ -30,6 +30,7 @@ mod tools {
     pub mod run_search;
     pub mod sampling;
     pub mod simplify;
+    pub mod slice;
     pub mod splits;
     pub mod summaries;
 }

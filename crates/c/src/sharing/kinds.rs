@@ -23,7 +23,8 @@ pub enum KindKey {
     /// By offset. A union has one for each stretch between the starts and ends of the scalars in it.
     Member(FormId, i64),
     Number(i64),
-    Pointer,
+    /// By the record that it points to, if it does.
+    Pointer(Option<FormId>),
     Variable(ObjectKey),
     /// The memory of unknown code, which only that code writes.
     Outside,
@@ -158,7 +159,9 @@ impl Kinds {
     pub fn within(&mut self, form: FormId, bytes: Range<i64>, found: &mut Vec<Kind>) {
         match self.forms.0[form].parts {
             Parts::Number(_) => found.push(self.kind(KindKey::Number(self.forms.0[form].size))),
-            Parts::Pointer(_) => found.push(self.kind(KindKey::Pointer)),
+            Parts::Pointer(pointee) => {
+                found.push(self.kind(KindKey::Pointer(self.is_record(pointee).then_some(pointee))))
+            }
             Parts::Elements(element) => self.within(element, 0..i64::MAX, found),
             Parts::Members(_) | Parts::None => {
                 if self.is_union(form) {

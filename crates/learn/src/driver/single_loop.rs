@@ -8,6 +8,7 @@ use crate::methods::{invariants, ranks};
 use crate::tools::budgeted_system::Context;
 use crate::tools::method_state::{Goal, Study};
 use crate::tools::region::Tier;
+use crate::tools::slice::slice;
 use crate::tools::summaries;
 
 /// For each method, in a quick attempt.
@@ -55,18 +56,31 @@ fn guessing(work: u64, stop: &Stop) -> Solver {
     Solver::new(Effort((work / 3).clamp(1, Effort::GUESS.0.into()) as u32), stop.clone())
 }
 
-/// Tries ranks alone, and then ranks with an invariant.
+/// Tries ranks alone, and then ranks with an invariant: of the slice, and of the whole.
 fn partition(system: &System, tier: Option<Tier>, work: u64, stop: &Stop) -> Option<Partition> {
     let mut study = Study::new(Context::new(system, guessing(work, stop)), true, &|_| {});
     study.context.allow(work);
     ranks::learn_quickly(&mut study);
+    if study.has_met(Goal::Verdict) {
+        return Some(finished(study));
+    }
+    let (tier, sliced) = (tier?, slice(&study.context));
+    let part = Study::new(Context::new(&sliced, guessing(work, stop)), true, &|_| {});
+    let is_cheaper = tier > Tier::Guards || 3 * part.nodes < 2 * study.nodes;
+    is_cheaper
+        .then(|| with_invariant(part, Tier::Guards, work / 2))
+        .flatten()
+        .or_else(|| with_invariant(study, tier, work))
+}
+
+fn with_invariant(mut study: Study, tier: Tier, work: u64) -> Option<Partition> {
     // A query about a large system takes longer than it is charged, and seldom leads to an invariant.
-    let scale = study.scale();
-    let is_proved = study.has_met(Goal::Verdict)
-        || tier.filter(|_| scale <= LARGEST_SCALE).is_some_and(|tier| {
-            study.context.allow(work / scale.pow(2));
-            invariants::learn(&mut study, tier)
-        });
+    let scale = Some(study.scale()).filter(|scale| *scale <= LARGEST_SCALE)?;
+    study.context.allow(work / scale.pow(2));
+    invariants::learn(&mut study, tier).then(|| finished(study))
+}
+
+fn finished(mut study: Study) -> Partition {
     study.context.solver.effort = Effort::GUESS;
-    is_proved.then(|| study.partition())
+    study.partition()
 }

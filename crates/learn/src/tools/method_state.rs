@@ -46,8 +46,8 @@ pub struct Study<'a> {
     /// Whether the precondition of a diverging program is of no interest.
     pub settles_for_verdict: bool,
     pub notes: &'a dyn Fn(String),
+    pub nodes: usize,
     atoms: Option<Rc<Atoms>>,
-    nodes: usize,
 }
 
 impl<'a> Study<'a> {

@@ -58,6 +58,8 @@ const WITH_MEMORY: Attempt = Attempt {
 const OWN: [Attempt; 4] = [ALONE, WITH_CALLEES, FROM_ENTRY, WITH_MEMORY];
 const FROM_CALLER: Attempt =
     Attempt { name: "from a caller", support: Support::Guards, work: 60_000, largest: 500, ..FROM_ENTRY };
+/// Much of a long function is usually beside the point of one loop, and leaves no trace in its system.
+const LARGEST_ALONE: usize = 3000;
 /// The most callers above the function on one path, and on all paths together.
 const HIGHEST_CLIMB: usize = 3;
 const MOST_CALLERS: usize = 12;
@@ -150,7 +152,9 @@ impl Inquiry<'_> {
         path: &[Node],
         follows: BTreeSet<Node>,
     ) -> Option<Proved> {
-        (self.size(&follows) <= self.affordable(attempt.largest)).then_some(())?;
+        let is_alone = follows.len() == 1 && attempt.detail == Detail::Coarse;
+        let largest = attempt.largest.max(if is_alone { LARGEST_ALONE } else { 0 });
+        (self.size(&follows) <= self.affordable(largest)).then_some(())?;
         let (stage, mut all) = (self.stage(*path.last()?, follows), Proved::default());
         let sources = Vec::from_iter(self.sources(&stage, target));
         // A graph lacks the loop where dead code is left out, but also where a call is not modelled.

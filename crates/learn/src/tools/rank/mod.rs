@@ -8,6 +8,7 @@ mod path;
 mod simplex;
 mod wrapping;
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use haltiff_cert::lowered;
@@ -22,6 +23,7 @@ use crate::tools::closed_form::Turn;
 const OPERATIONS_PER_UNIT: u64 = 6;
 const MOST_ROUNDS: usize = 60;
 const MOST_SEEDS: usize = 60;
+const MOST_LEADS: usize = 4;
 
 /// States at one location that share their ranks.
 #[derive(Debug, Clone)]
@@ -49,7 +51,7 @@ pub fn rank(
     let mut tuples = vec![Vec::new(); nodes.len()];
     let several = groups.len() > 1;
     for (component, members) in groups {
-        let group = Group::new(members.iter().map(|index| &nodes[*index]).collect(), done);
+        let mut group = Group::new(members.iter().map(|index| &nodes[*index]).collect(), done);
         let linear = group
             .nodes
             .iter()
@@ -82,13 +84,15 @@ struct Group<'a> {
     nodes: Vec<&'a Node>,
     at: BTreeMap<LocationId, Vec<usize>>,
     done: &'a [Term],
+    /// A guessed first rank of all nodes. The others are fitted to the steps that do not lower it.
+    lead: Option<Term>,
 }
 
 impl<'a> Group<'a> {
     fn new(nodes: Vec<&'a Node>, done: &'a [Term]) -> Self {
         let mut at: BTreeMap<LocationId, Vec<usize>> = BTreeMap::new();
         nodes.iter().enumerate().for_each(|(index, node)| at.entry(node.location).or_default().push(index));
-        Self { nodes, at, done }
+        Self { nodes, at, done, lead: None }
     }
 
     fn rank(
@@ -109,7 +113,8 @@ impl<'a> Group<'a> {
             let mut fuel = allowed;
             let tuples = synthesise(self.nodes.len(), paths.clone(), &is_live, &mut fuel);
             context.charge((allowed - fuel) / OPERATIONS_PER_UNIT + 20 * paths.len() as u64);
-            let tuples = tuples?;
+            let tuples =
+                Vec::from_iter(tuples?.into_iter().map(|rest| self.lead.into_iter().chain(rest).collect()));
             let refutations = self.refutations(context, &tuples)?;
             if refutations.is_empty() {
                 return Some(tuples);
@@ -127,15 +132,34 @@ impl<'a> Group<'a> {
         None
     }
 
-    /// One rank for all nodes of a single loop, from the closed form of a step that needs ranking.
-    fn wrapping(&self, context: &mut Context, samples: &[Transition]) -> Option<Vec<Vec<Term>>> {
-        let location = self.nodes[0].location;
-        let mut own =
-            samples.iter().rev().filter(|sample| sample.state.location == location && self.at.len() == 1);
-        let sample = own.find(|sample| self.path(context, sample, Products::Opaque).is_some())?;
-        let guesses = wrapping::guesses(&Turn::of_step(context, sample)?).into_iter();
-        let mut tuples = guesses.map(|rank| vec![vec![rank]; self.nodes.len()]);
-        tuples.find(|tuples| self.refutations(context, tuples).is_some_and(|found| found.is_empty()))
+    /// Tries as the first rank what the tests of variables that wrap around suggest.
+    fn wrapping(&mut self, context: &mut Context, samples: &mut Vec<Transition>) -> Option<Vec<Vec<Term>>> {
+        let own = samples.iter().rev().filter(|sample| self.at.contains_key(&sample.state.location));
+        let steps: Vec<Transition> = own
+            .take(MOST_SEEDS)
+            .filter(|sample| self.path(context, sample, Products::Opaque).is_some())
+            .cloned()
+            .collect();
+        let turn = steps.first().filter(|_| self.at.len() == 1).and_then(|step| Turn::of_step(context, step));
+        let solved = turn.iter().flat_map(wrapping::from_closed_form);
+        let tested =
+            wrapping::from_tests(self.at.keys().map(|location| &context.system.locations[*location]));
+        let nexts = Vec::from_iter(steps.iter().map(|step| context.step(&step.state, &step.draws)));
+        let suits = |guess: &Term| {
+            let changes = Vec::from_iter(
+                steps
+                    .iter()
+                    .zip(&nexts)
+                    .map(|(step, next)| next.value(*guess).cmp(&step.state.value(*guess))),
+            );
+            changes.contains(&Ordering::Less) && !changes.contains(&Ordering::Greater)
+        };
+        let found = solved.chain(tested).filter(suits).take(MOST_LEADS).find_map(|guess| {
+            self.lead = Some(guess);
+            self.rank(context, samples, Products::Opaque)
+        });
+        self.lead = None;
+        found
     }
 
     /// For each edge that has one, a step that does not lower the tuples.
@@ -180,7 +204,10 @@ impl<'a> Group<'a> {
             .map(|to| (*to, context.after(location, index, self.nodes[*to].key)));
         let (to, key) = keys.find(|(_, key)| model.holds(*key))?;
         let running = [!self.done[location], !context.after(location, index, self.done[edge.target])];
-        if !running.iter().all(|part| model.holds(*part)) {
+        let is_led = self
+            .lead
+            .is_some_and(|lead| model.holds(lowered(&[lead], &[context.after(location, index, lead)])));
+        if is_led || !running.iter().all(|part| model.holds(*part)) {
             return None;
         }
         let condition = [edge.guard, self.nodes[from].region, key, running[0], running[1]];

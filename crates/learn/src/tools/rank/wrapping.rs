@@ -1,10 +1,14 @@
 //! Ranks for a variable that wraps around: the turns until it hits a value, or until its bits are shifted out.
 
-use haltiff_ir::{Int, Kind, Term, gcd, magnitude, variables};
+use std::collections::{BTreeMap, BTreeSet};
+
+use haltiff_ir::{Int, Kind, Location, Role, Term, gcd, magnitude, subterms, variables};
 
 use crate::tools::closed_form::{Turn, turns_to_zero};
 
-pub fn guesses(turn: &Turn) -> Vec<Term> {
+const LARGEST_TEST: u32 = 20;
+
+pub fn from_closed_form(turn: &Turn) -> Vec<Term> {
     let hits = |literal: &Term| {
         let Kind::IsZero(gap) = (!*literal).kind() else { return None };
         turn.modulus(gap).and_then(|_| Some(turn.closing(gap)?.count))
@@ -23,6 +27,40 @@ pub fn guesses(turn: &Turn) -> Vec<Term> {
         variables(turn.literals.iter().copied()).into_iter().filter_map(|tested| bits_left(turn, tested)),
     );
     found
+}
+
+/// Any loop may count on the distance of a tested variable to where it wraps, or to a value that the loop waits for.
+pub fn from_tests<'a>(locations: impl Iterator<Item = &'a Location> + Clone) -> Vec<Term> {
+    let edges = locations.flat_map(|location| &location.edges);
+    let remainder = |term: Term| match term.kind() {
+        Kind::Mod(_, divisor) if divisor.as_int().is_some() => Some(divisor),
+        _ => None,
+    };
+    let updates = edges.clone().flat_map(|edge| &edge.updates);
+    let moduli = BTreeMap::from_iter(updates.filter_map(|(variable, value)| {
+        Some((*variable, subterms([*value]).into_iter().filter_map(remainder).next_back()?))
+    }));
+    let modulus = |term: Term| variables([term]).iter().find_map(|variable| moduli.get(variable).copied());
+    let is_plain = |term: &Term| {
+        term.size() <= LARGEST_TEST && !term.mentions(Role::Choice) && !term.mentions(Role::Havoc)
+    };
+    let mut found = BTreeSet::new();
+    for term in
+        subterms(edges.map(|edge| edge.guard)).into_iter().filter(|term| !moduli.is_empty() && is_plain(term))
+    {
+        let Some(modulus) = modulus(term) else { continue };
+        let gaps = match term.kind() {
+            Kind::IsZero(gap) => vec![gap, -gap],
+            // The code may read it as signed or as unsigned.
+            Kind::Var(..) => [term, term + modulus.floor_div(Term::int(2))]
+                .into_iter()
+                .flat_map(|read| [read, (-read).plus(-1)])
+                .collect(),
+            _ => continue,
+        };
+        found.extend(gaps.into_iter().map(|gap| gap.modulo(modulus)));
+    }
+    found.into_iter().collect()
 }
 
 /// An even factor adds trailing zeros to what the next turn changes.

@@ -244,6 +244,12 @@ impl<'a> Candidates<'a> {
             let declared =
                 &context.system.variables[variable.as_var().map_or(0, |var| var.index as usize)].declared;
             variable.within(declared).conjuncts().into_iter().for_each(|atom| forms.atom(atom, Origin::Data));
+            // A test such as `i <= v` ends a count only if `v` is not the greatest of its type.
+            variable
+                .range()
+                .high
+                .into_iter()
+                .for_each(|most| forms.bound(-*variable, Int::ONE - most, Origin::Data));
         }
         for (term, modulus) in self.residues(context, location) {
             let residue = term.modulo(Term::int(modulus));
