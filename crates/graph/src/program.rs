@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock};
 
 use haltiff_ir::caller::Path;
-use haltiff_ir::{Assumption, Int, Position, Range};
+use haltiff_ir::{Assumption, Int, Position, Range, Term};
 use rustc_hash::FxHashMap;
 
 use crate::forms::{Access, FormId, Forms};
@@ -25,6 +25,8 @@ pub struct Program {
     pub startup: FunctionId,
     pub entry: FunctionId,
     pub escaped: Escaped,
+    /// The synthetic function that makes the calls of outside code, if an endless run may pass over it.
+    pub callbacks: Option<FunctionId>,
     pub context: Context,
     pub forms: Arc<Forms>,
     /// By point. Only the library context has them.
@@ -72,13 +74,17 @@ pub enum RootKind {
     Answer,
 }
 
-/// The memory that code outside the file may have pointers to.
+/// What code outside the file may change: through pointers, or through the functions that it may call.
 #[derive(Debug, Clone, Default)]
 pub struct Escaped {
     /// A local comes with its function.
     pub variables: BTreeSet<(Option<FunctionId>, VariableId)>,
     /// The points of allocations.
     pub allocations: BTreeSet<u32>,
+    /// The variables that such code defines, other than the C library's. The pointers in them are its choice.
+    pub foreign: BTreeSet<VariableId>,
+    /// The escaped globals that the program does not write. In a foreign one the numbers are that code's choice too.
+    pub only_read: BTreeSet<VariableId>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -280,7 +286,7 @@ pub enum DrawOrigin {
     Nondet { name: String, label: String, type_name: String, closing: Position, function: String },
     /// A parameter of the entry function.
     Parameter { name: String, type_name: String },
-    /// What unknown code returns in the library context, where that is never an input.
+    /// An answer of unknown code that is never an input: a pointer, a read of a port, or any in the library context.
     Answer { label: String },
 }
 
@@ -388,6 +394,19 @@ pub enum Comparison {
     LessOrEqual,
     Greater,
     GreaterOrEqual,
+}
+
+impl Comparison {
+    pub fn of(self, a: Term, b: Term) -> Term {
+        match self {
+            Self::Equal => a.equals(b),
+            Self::NotEqual => !a.equals(b),
+            Self::Less => a.below(b),
+            Self::LessOrEqual => a.at_most(b),
+            Self::Greater => a.above(b),
+            Self::GreaterOrEqual => a.at_least(b),
+        }
+    }
 }
 
 impl Program {

@@ -17,6 +17,7 @@ use crate::episode::{Episode, Judge};
 use crate::goal::{Place, Plan};
 
 const FUEL: u64 = 20_000;
+const MOST_FUEL: u64 = 16 * FUEL;
 const EFFORT: Effort = Effort(60_000);
 /// In units of the solver's work.
 const WORK_PER_EPISODE: u64 = 60;
@@ -33,6 +34,9 @@ pub struct Hunt<'a> {
     tried: FxHashMap<Place, usize>,
     known: FxHashSet<u64>,
     next: Option<Vec<Int>>,
+    fuel: u64,
+    /// The values of a run that needed more fuel.
+    cut_off: Option<Vec<Int>>,
     spent: u64,
 }
 
@@ -56,6 +60,8 @@ impl<'a> Hunt<'a> {
             tried: FxHashMap::default(),
             known: FxHashSet::default(),
             next: Some(Vec::new()),
+            fuel: FUEL,
+            cut_off: None,
             spent: 0,
         }
     }
@@ -68,6 +74,9 @@ impl<'a> Hunt<'a> {
             match self.next.take() {
                 Some(values) if let Some(found) = self.follow(&values) => return Some(found),
                 Some(_) => {}
+                None if self.queue.is_empty() => {
+                    (self.next, self.fuel) = (self.cut_off.take(), 4 * self.fuel)
+                }
                 None => self.next = self.pick().and_then(|plan| plan.solve(&mut self.solver)),
             }
             self.spent += WORK_PER_EPISODE;
@@ -85,7 +94,7 @@ impl<'a> Hunt<'a> {
     }
 
     fn is_exhausted(&self) -> bool {
-        self.next.is_none() && self.queue.is_empty()
+        self.next.is_none() && self.queue.is_empty() && self.cut_off.is_none()
     }
 
     fn spent(&self) -> u64 {
@@ -94,7 +103,10 @@ impl<'a> Hunt<'a> {
 
     fn follow(&mut self, values: &[Int]) -> Option<Run> {
         let mut episode = Episode::new(self.machine);
-        let found = episode.follow(values, FUEL, &mut self.judge);
+        let found = episode.follow(values, self.fuel, &mut self.judge);
+        if episode.spent >= self.fuel && self.fuel < MOST_FUEL {
+            self.cut_off.get_or_insert_with(|| values.to_vec());
+        }
         self.spent += episode.spent / INSTRUCTIONS_PER_UNIT;
         for place in episode.taken.keys().filter(|place| place.2.is_some()) {
             self.tried.entry(*place).or_insert(1);

@@ -75,7 +75,7 @@ impl Shadows {
                 self.originals.insert((object, offset), (size, shadow));
                 self.registers.extend(target.map(|target| (run.slot(target.0), shadow)));
             }
-            Receiver::Joins { .. } => {}
+            Receiver::Joins { .. } | Receiver::Callbacks => {}
             Receiver::Distance { mover, .. } => {
                 _ = self.placements.insert(mover, variable.plus(-value).scaled(run.stride(mover)))
             }
@@ -329,14 +329,7 @@ impl Shadows {
             }
             _ => self.operands(run, a, b)?,
         };
-        Some(match comparison {
-            Comparison::Equal => a.equals(b),
-            Comparison::NotEqual => !a.equals(b),
-            Comparison::Less => a.below(b),
-            Comparison::LessOrEqual => a.at_most(b),
-            Comparison::Greater => a.above(b),
-            Comparison::GreaterOrEqual => a.at_least(b),
-        })
+        Some(comparison.of(a, b))
     }
 }
 

@@ -70,6 +70,7 @@ pub enum Assumption {
     Comparison,
     Precision,
     Callbacks,
+    Uncalled,
     /// A weak definition.
     Weak(String),
     /// A definition of a function that the compiler knows too.
@@ -108,6 +109,7 @@ impl Assumption {
             self,
             Self::Callbacks
                 | Self::Weak(_)
+                | Self::Uncalled
                 | Self::Library(_)
                 | Self::External(_)
                 | Self::Assembly
@@ -136,6 +138,7 @@ impl fmt::Display for Assumption {
             Self::Comparison => "strcmp, strncmp and memcmp return the difference of the first unequal bytes",
             Self::Precision => "floating-point results are rounded to their types, without the x87's excess precision",
             Self::Callbacks => "code outside the file calls back only during a call of it or at exit, and only finitely often",
+            Self::Uncalled => "code outside the file may leave the functions that it was given uncalled",
             Self::Assembly => "inline assembly ends, and writes only its outputs and what its operands reach",
             Self::Undisturbed => "no device and no other thread changes what the endless loop reads",
             Self::Locale => "characters are classified as in the C locale",

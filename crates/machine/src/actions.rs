@@ -68,6 +68,11 @@ impl Run<'_> {
                 let size = self.given_at(address).map_or(size, |_| size / 2);
                 self.set(*target, Value::Int(size.into()));
             }
+            Action::Call { callee: Callee::Direct(callee), .. }
+                if Some(*callee) == self.program.callbacks =>
+            {
+                return Err(self.ask_to_pass_callbacks(instruction.point));
+            }
             Action::Call { callee: Callee::Direct(callee), arguments, .. } => {
                 return self.call(*callee, arguments);
             }
@@ -79,6 +84,7 @@ impl Run<'_> {
             Action::Recognise { target, pointer } => {
                 let is_own = match self.operand(pointer)? {
                     Value::Function(_) => true,
+                    pointer if !self.program.is_example => self.is_foreign_code(pointer).map(|()| false)?,
                     pointer => self.use_as(pointer, Use::Function).map(|()| false)?,
                 };
                 self.set(*target, Value::truth(Some(is_own)));
@@ -94,9 +100,7 @@ impl Run<'_> {
             | Action::Disclose(_)
             | Action::Outside { writes_escaped: false } => {}
             Action::Scramble { to, size } => self.scramble(to, size.as_ref())?,
-            Action::Outside { writes_escaped: true } => {
-                self.forget(self.memory.escaped.iter().copied().collect())?
-            }
+            Action::Outside { writes_escaped: true } => self.let_outside_write()?,
             Action::Lean(assumption) => {
                 self.assumptions.insert(assumption.clone());
             }
@@ -140,7 +144,20 @@ impl Run<'_> {
         }
         let bytes = &mut [Byte::Unknown; MAX_SCALAR_SIZE][..size as usize];
         block.contents.read(offset, bytes);
-        if scalar != Scalar::Pointer && bytes.iter().all(|byte| matches!(byte, Byte::Fresh)) {
+        let is_fresh = bytes.iter().all(|byte| matches!(byte, Byte::Fresh));
+        // A global that is neither initialised nor foreign is the C library's.
+        if is_fresh
+            && scalar == Scalar::Pointer
+            && !self.program.is_example
+            && (block.foreign || block.owner != Owner::Global)
+        {
+            let (site, source) = (
+                Site { points: self.site_points(point), offset: 0 },
+                block.foreign.then_some("a pointer of other code"),
+            );
+            return Err(self.ask_pointer(Receiver::Cell(address), site, source));
+        }
+        if is_fresh && scalar != Scalar::Pointer && !(block.foreign && block.origin.is_empty()) {
             let (offset, scalar) = match block.integer {
                 None => (offset, scalar),
                 Some(int) if block.contents.pages.is_empty() => (0, Scalar::Int(int)),
@@ -293,7 +310,7 @@ impl Run<'_> {
     }
 
     /// Makes all that the blocks hold unknown, unless they are constants.
-    fn forget(&mut self, blocks: Vec<BlockKey>) -> Result<(), Pause> {
+    pub(crate) fn forget(&mut self, blocks: Vec<BlockKey>) -> Result<(), Pause> {
         self.fuel = self.fuel.saturating_sub(blocks.len() as u64);
         blocks.into_iter().try_for_each(|key| {
             self.memory.update(key, |block| {

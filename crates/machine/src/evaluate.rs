@@ -236,9 +236,22 @@ impl Run<'_> {
     }
 
     fn address_order(&self, scalar: Scalar, left: Value, right: Value) -> Option<Ordering> {
-        let (Value::Address(a, at_a), Value::Address(b, at_b)) = (left, right) else { return None };
-        let signed = matches!(scalar, Scalar::Int(int) if int.signed);
-        (a == b && !signed && self.is_near(a, at_a) && self.is_near(b, at_b)).then(|| at_a.cmp(&at_b))
+        let last_page = self.pointer_sized(false).max() - NULL_PAGE;
+        let is_inside = |address| self.memory.locate(address, 0).is_ok();
+        match (left, right) {
+            _ if matches!(scalar, Scalar::Int(int) if int.signed) => None,
+            (Value::Address(a, at_a), Value::Address(b, at_b)) => {
+                (a == b && self.is_near(a, at_a) && self.is_near(b, at_b)).then(|| at_a.cmp(&at_b))
+            }
+            // Kernels pass errors as addresses in the last page.
+            (Value::Address(..), Value::Int(number)) => {
+                (is_inside(left) && last_page < number.into()).then_some(Ordering::Less)
+            }
+            (Value::Int(_), Value::Address(..)) => {
+                self.address_order(scalar, right, left).map(Ordering::reverse)
+            }
+            _ => None,
+        }
     }
 
     /// Whether an address is so near to its block that it has not wrapped around, nor become null.

@@ -12,6 +12,7 @@ mod given;
 mod heads;
 mod liveness;
 mod memory;
+mod outside;
 mod pause;
 mod plan;
 mod relevance;

@@ -36,9 +36,11 @@ pub struct Block {
     pub read_only: bool,
     /// Whether code outside the file may have pointers to it.
     pub escaped: bool,
+    /// Whether it is that code's own.
+    pub foreign: bool,
     /// A local outside its scope, which will have the same address when the scope is entered again.
     pub retired: bool,
-    /// The points of the site of its fresh bytes.
+    /// The points of the site of its fresh bytes. Without any, only its pointers can be drawn.
     pub origin: Vec<u32>,
     /// Its type, if it is an integer variable. That may be an input, so its fresh bytes are drawn as one value.
     pub integer: Option<IntType>,
@@ -54,6 +56,7 @@ impl Block {
             owner,
             read_only: false,
             escaped: false,
+            foreign: false,
             retired: false,
             origin: Vec::new(),
             integer: None,

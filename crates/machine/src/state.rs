@@ -85,6 +85,8 @@ pub enum Receiver {
     /// Uninitialised storage. The instruction that reads it is tried again.
     Register(VariableId),
     Cell(Value),
+    /// Whether outside code calls back.
+    Callbacks,
     /// A part of one of the caller's objects.
     Number {
         object: usize,
@@ -160,8 +162,13 @@ impl<'m> Run<'m> {
                 Storage::Register(Scalar::Int(_) | Scalar::Pointer) => Value::Int(0),
                 Storage::Memory { size, read_only, .. } => {
                     let escaped = self.program.escaped.variables.contains(&(None, VariableId::Global(index)));
-                    let block =
-                        Block { read_only, escaped, ..Block::new(Owner::Global, size, Byte::Known(0)) };
+                    let foreign = self.program.escaped.foreign.contains(&VariableId::Global(index));
+                    let block = Block {
+                        read_only,
+                        escaped,
+                        foreign,
+                        ..Block::new(Owner::Global, size, Byte::Known(0))
+                    };
                     Value::Address(self.memory.allocate(block)?, 0)
                 }
             });
@@ -251,6 +258,14 @@ impl<'m> Run<'m> {
         site: Site,
         source: Option<(&DrawOrigin, &Range)>,
     ) -> Pause {
+        match source.map(|source| source.0) {
+            _ if scalar != Scalar::Pointer || self.program.is_example => {}
+            None if matches!(receiver, Receiver::Register(VariableId::Local(_))) => {
+                return self.ask_pointer(receiver, site, None);
+            }
+            Some(DrawOrigin::Answer { label }) => return self.ask_pointer(receiver, site, Some(label)),
+            _ => {}
+        }
         // No reproducer could give uninitialised storage its value.
         let Some(range) = self.range_of(scalar).filter(|_| source.is_some() || !self.program.is_example)
         else {
@@ -317,7 +332,14 @@ impl<'m> Run<'m> {
             run.set(variable, value);
             run.frame.done += 1;
         };
+        let value = match (receiver, drawn) {
+            (Receiver::Target(_) | Receiver::Cell(_), Some(drawn)) if scalar == Scalar::Pointer => {
+                self.foreign_pointer(drawn)?
+            }
+            _ => value,
+        };
         match (receiver, drawn.and_then(|value| i64::try_from(value).ok())) {
+            (Receiver::Callbacks, answer) => self.receive_callbacks(answer.is_some())?,
             (Receiver::Target(variable), _) => complete(self, variable, value),
             (Receiver::Register(variable), _) => self.set(variable, value),
             (Receiver::Cell(address), _) => self.store(address, value, scalar)?,

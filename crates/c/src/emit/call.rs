@@ -47,7 +47,8 @@ impl<'a> Builder<'a> {
                 target
             };
             let arguments = self.arguments(None, sources);
-            if self.purpose != Purpose::Program {
+            self.contact.calls_through_pointer = true;
+            if self.purpose != Purpose::Program || self.exposure.calls {
                 return self.call_through(callee, target, arguments, ty);
             }
             return self.invoke(

@@ -91,7 +91,7 @@ impl Builder<'_> {
         true
     }
 
-    fn is_system(&self, id: ObjectId) -> bool {
+    pub(super) fn is_system(&self, id: ObjectId) -> bool {
         self.request.files.all[self.file].is_system(self.unit.object(id).file)
     }
 

@@ -103,26 +103,37 @@ impl<'a> Builder<'a> {
         arguments: Vec<Argument<'_>>,
     ) -> Option<Expr> {
         let Call { routine, ty, at, .. } = *call;
-        self.contact.supplies_values = true;
-        self.lean(
-            at,
-            if routine.name == library::ASSEMBLY {
-                Assumption::Assembly
-            } else {
-                Assumption::External(routine.name.clone())
-            },
-        );
-        self.hand_over(arguments, at);
+        let is_assembly = routine.name == library::ASSEMBLY;
+        let word = self.unit.types.word(false).int.bits;
+        let is_narrow = |argument: &Argument| argument.ty.integer().is_some_and(|it| it.int.bits < word);
+        if !is_assembly {
+            self.run_outside(Assumption::External(routine.name.clone()), arguments, at);
+        } else if arguments.is_empty() || !arguments.iter().all(is_narrow) {
+            self.run_outside(Assumption::Assembly, arguments, at);
+        } else {
+            // Its operands can hold no address.
+            self.contact.supplies_values = true;
+            self.lean(at, Assumption::Assembly);
+        }
         if routine.noreturn && self.unit.exit_handlers.is_some() {
             self.unmodelled(at, format!("`{}`, which may run the exit handlers", routine.name));
         } else if routine.noreturn {
             self.frame.blocks.end(Exit::Stop(None));
         }
-        if returns_anything && ty.integer().is_some() {
-            self.nondet(call, Range::ALL)
-        } else {
-            Some(self.unknown_value(ty, at))
+        match ty.scalar().filter(|_| returns_anything) {
+            Some(Scalar::Int(_)) if !is_assembly => self.nondet(call, Range::ALL),
+            Some(Scalar::Int(_) | Scalar::Pointer) => {
+                let origin = DrawOrigin::Answer { label: format!("{}()", routine.name) };
+                Some(self.compute(ty, at, |target| Action::Draw { target, origin, range: Range::ALL }))
+            }
+            Some(Scalar::Float(_)) | None => Some(self.unknown_value(ty, at)),
         }
+    }
+
+    pub(super) fn run_outside(&mut self, assumption: Assumption, arguments: Vec<Argument<'_>>, at: Position) {
+        self.contact.supplies_values = true;
+        self.lean(at, assumption);
+        self.hand_over(arguments, at);
     }
 
     /// Lets unknown code run with these arguments.

@@ -21,6 +21,7 @@ mod value;
 
 use std::collections::BTreeSet;
 
+use self::callbacks::CALLBACKS;
 use self::jump::LandingPad;
 use crate::files::{File, Files, FunctionKey, ObjectKey, Purpose};
 use crate::sharing::Sharing;
@@ -65,8 +66,19 @@ pub fn program(request: &Request) -> Result<Program, (usize, Fault)> {
     loop {
         let mut builder = Builder::new(request, &exposure);
         let functions = builder.program();
-        let Builder { observed, globals, function_ids, reached_routines, contact, accesses, .. } = builder;
+        let Builder { observed, globals, function_ids, reached_routines, contact, accesses, foreign, .. } =
+            builder;
         observed.check()?;
+        // A function that can only end the run is given away in order to be called.
+        let may_return = |key| {
+            function_ids.get(key).is_some_and(|id| {
+                functions[id.0 as usize].blocks.iter().any(|block| matches!(block.exit, Exit::Return(_)))
+            })
+        };
+        let callbacks = function_ids
+            .get(&CALLBACKS)
+            .copied()
+            .filter(|_| purpose == Purpose::Program && exposure.callbacks.iter().all(may_return));
         let mut program = Program {
             data_model: files.all[entry.0].unit.types.model,
             integers: files.all[entry.0].integers,
@@ -75,6 +87,7 @@ pub fn program(request: &Request) -> Result<Program, (usize, Fault)> {
             entry: function_ids[&entry],
             functions,
             escaped: Escaped::default(),
+            callbacks,
             context: if purpose == Purpose::Program { Context::Program } else { Context::Library },
             forms: request.sharing.forms.clone(),
             accesses,
@@ -93,6 +106,7 @@ pub fn program(request: &Request) -> Result<Program, (usize, Fault)> {
         let world = World::of(&program);
         let mut wider = exposure.clone();
         wider.globals |= purpose == Purpose::Program && contact.supplies_values && world.uses_foreign_pointer;
+        wider.calls |= purpose == Purpose::Program && world.calls_foreign_pointer;
         if contact.calls_back {
             let escaped = world.functions.iter().map(|function| reached_routines[function.0 as usize]);
             let passed = passed_to(&files.all[entry.0].unit, entry.1).filter(|_| purpose == Purpose::Program);
@@ -103,7 +117,7 @@ pub fn program(request: &Request) -> Result<Program, (usize, Fault)> {
             );
         }
         if wider == exposure {
-            program.escaped = world.escaped;
+            program.escaped = Escaped { foreign, ..world.escaped };
             return Ok(program);
         }
         exposure = wider;
@@ -125,6 +139,8 @@ fn passed_to(unit: &Unit, entry: RoutineId) -> impl Iterator<Item = RoutineId> {
 struct Exposure {
     /// Whether pointers from outside may point to the globals that other files can name or get.
     globals: bool,
+    /// Whether a call through a pointer may be one of unknown code.
+    calls: bool,
     callbacks: BTreeSet<FunctionKey>,
 }
 
@@ -135,6 +151,7 @@ struct Contact {
     supplies_values: bool,
     writes_escaped: bool,
     calls_back: bool,
+    calls_through_pointer: bool,
 }
 
 struct Builder<'a> {
@@ -147,6 +164,7 @@ struct Builder<'a> {
     integers: Integers,
     exposure: &'a Exposure,
     contact: Contact,
+    foreign: BTreeSet<VariableId>,
     summaries: Summaries,
     observed: Observed,
     globals: Vec<Variable>,
@@ -197,6 +215,7 @@ impl<'a> Builder<'a> {
             accesses: FxHashMap::default(),
             exposure,
             contact: Contact::default(),
+            foreign: BTreeSet::new(),
             summaries: Summaries::default(),
             observed: Observed::default(),
             globals: Vec::new(),

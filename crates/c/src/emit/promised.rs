@@ -97,8 +97,12 @@ impl<'a> Builder<'a> {
         }
         let name = spell_callee(self.unit, callee)
             .unwrap_or_else(|| format!("the function that line {} calls", at.line));
-        let is_allocator = library::calls_allocator(self.unit, callee);
-        let value = self.promised_call(name, (true, is_allocator), arguments, ty, at);
+        let value = if self.purpose == Purpose::Program {
+            self.run_outside(Assumption::External(name), arguments, at);
+            self.unknown_value(ty, at)
+        } else {
+            self.promised_call(name, (true, library::calls_allocator(self.unit, callee)), arguments, ty, at)
+        };
         self.emit(at, Action::Assign { target, value });
         self.frame.blocks.join(end);
         if ty.is_void() { NOTHING } else { Expr::Read(target) }

@@ -4,6 +4,7 @@ use std::mem::take;
 
 use haltiff_graph::{Action, BlockId, DrawOrigin, Exit, Expr, Function, Scalar};
 use haltiff_ir::{Int, Position, Range};
+use haltiff_typing::library;
 use haltiff_typing::tree::{Duration, ObjectId, Routine, RoutineId};
 use haltiff_typing::types::Type;
 
@@ -65,6 +66,17 @@ impl<'a> Builder<'a> {
         }
         if self.purpose == Purpose::Program && self.is_exposed(id) {
             let address = self.home(id).address();
+            let is_theirs = object
+                .name
+                .as_ref()
+                .is_some_and(|name| !library::is_standard_object(name) && !name.starts_with('_'));
+            if object.duration == Duration::Foreign
+                && is_theirs
+                && !self.is_system(id)
+                && let Expr::Address(variable) = address
+            {
+                self.foreign.insert(variable);
+            }
             self.emit(object.at, Action::Escape(address));
         }
     }

@@ -104,6 +104,11 @@ fn memory() {
 }
 
 #[test]
+fn outside() {
+    hold("outside/", &[]);
+}
+
+#[test]
 fn recursion() {
     hold("recursion/", &[]);
 }

@@ -42,39 +42,37 @@ const LONG_RUNS: Method = ("concrete runs", Action::Run(Reach::Persistent));
 /// A method, the system that it works on, and its work in the first pass, in thousands of units.
 pub type Turn = (Method, View, u64);
 
-const AUTO: &[Turn] = &[
+const FIRST: &[Turn] = &[
     (LASSOS, View::Coarse, 1),
     (RANKS, View::Coarse, 400),
     (GUIDED_RUNS, View::Coarse, 20),
     (BACKWARD, View::Coarse, 300),
     (GUARDS, View::Coarse, 200),
     (SHORT_RUNS, View::Coarse, 10),
+    (GUIDED_RUNS, View::Coarse, 150),
     (INVARIANTS, View::Summarised, 300),
     (RANKS, View::Fine, 100),
     (GUARDS, View::Fine, 100),
-    (GUIDED_RUNS, View::Coarse, 150),
     (INVARIANTS, View::Coarse, 300),
     (TRACE, View::Coarse, 400),
-    (UNROLLING, View::Coarse, 5000),
-    (LONG_RUNS, View::Coarse, 500),
-    (TRACE, View::Fine, 400),
 ];
+const LAST: &[Turn] =
+    &[(UNROLLING, View::Coarse, 5000), (LONG_RUNS, View::Coarse, 500), (TRACE, View::Fine, 400)];
 
-/// Hangs that need data are common where a caller's memory is an input. Elsewhere the guide would only delay proofs.
+/// Hangs that need rare values are common in large programs, and where a caller's memory is an input. Elsewhere
+/// the guide would only delay proofs, so its turns come after the first `trace`.
 fn with_late_guide() -> Vec<Turn> {
-    let (guided, mut others): (Vec<Turn>, Vec<Turn>) =
-        AUTO.iter().partition(|turn| turn.0.0 == GUIDED_RUNS.0);
-    let after_trace = others.iter().position(|turn| turn.0.0 == TRACE.0).map_or(0, |at| at + 1);
-    others.splice(after_trace..after_trace, guided);
-    others
+    let is_guided = |turn: &Turn| matches!(turn.0.1, Action::Run(Reach::Guided));
+    let (guided, others): (Vec<Turn>, Vec<Turn>) = FIRST.iter().copied().partition(is_guided);
+    [&others, &guided, LAST].concat()
 }
 
-pub fn turns(learner: Learner, reads_callers_memory: bool) -> Vec<Turn> {
+pub fn turns(learner: Learner, needs_guide: bool) -> Vec<Turn> {
     match learner {
-        Learner::Auto if reads_callers_memory => AUTO.to_vec(),
+        Learner::Auto if needs_guide => [FIRST, LAST].concat(),
         Learner::Auto => with_late_guide(),
         Learner::Symbolic => {
-            AUTO.iter().copied().filter(|turn| matches!(turn.0.1, Action::Learn(_))).collect()
+            FIRST.iter().chain(LAST).copied().filter(|turn| matches!(turn.0.1, Action::Learn(_))).collect()
         }
         Learner::Guided => vec![(GUIDED_RUNS, View::Coarse, 1)],
         Learner::Smt => vec![(PAPER, View::Coarse, u64::MAX)],

@@ -10,7 +10,7 @@ use haltiff_smt::{Effort, Solver, Stop};
 use super::certificate::{Polish, conclude};
 use super::interface::{Ending, Finding, Learner, Problem, Progress, Settings};
 use super::schedule::{Action, Turn, View, turns};
-use crate::methods::runs::Runs;
+use crate::methods::runs::{Reach, Runs};
 use crate::methods::{invariants, trace};
 use crate::tools::budgeted_system::Context;
 use crate::tools::decision_list::Known;
@@ -26,6 +26,7 @@ const SIMPLIFYING: Duration = Duration::from_secs(1);
 const GROWTH: u64 = 4;
 /// So many more components earn a method its work once more.
 const LOOPS_PER_SHARE: u64 = 40;
+const LARGE_SCALE: u64 = 3;
 const REFINING_WORK: u64 = 1_500_000;
 const SUMMARISING_WORK: u64 = 1_500_000;
 const SHARPENING_WORK: u64 = 150_000;
@@ -86,7 +87,8 @@ pub fn learn_within(
             is_last: false,
         });
     }
-    session.work(&turns(settings.learner, problem.executable.has_only_examples()))
+    let is_large = session.study(View::Coarse).is_some_and(|study| study.scale() >= LARGE_SCALE);
+    session.work(&turns(settings.learner, is_large || problem.executable.has_only_examples()))
 }
 
 impl<'a> Session<'a> {
@@ -153,7 +155,10 @@ impl<'a> Session<'a> {
                     study.context.exhausted() || study.context.solver.unanswered() > unanswered,
                 )
             }
-            Action::Run(reach) => self.runs.take_turn(study, reach, work.min(left)),
+            Action::Run(reach) => {
+                let shares = if reach == Reach::Guided { study.scale().isqrt() } else { 1 };
+                self.runs.take_turn(study, reach, work.saturating_mul(shares).min(left))
+            }
         }
     }
 

@@ -1,7 +1,7 @@
 //! Expressions as terms.
 
 use haltiff_graph::scalars::{literal, word};
-use haltiff_graph::{Comparison, Expr, IntType, Integers, Operator, Scalar};
+use haltiff_graph::{Expr, IntType, Integers, Operator, Scalar};
 use haltiff_ir::{Assumption, Int, Range, Term};
 
 use super::Translator;
@@ -97,7 +97,7 @@ impl Translator<'_> {
         match expr {
             Expr::Compare(comparison, Scalar::Int(_), a, b) => {
                 let (a, b) = (self.integer(a), self.integer(b));
-                compare(*comparison, a, b)
+                comparison.of(a, b)
             }
             Expr::Compare(comparison, Scalar::Pointer, a, b) => self.compare_pointers(*comparison, a, b),
             Expr::Compare(_, Scalar::Float(_), ..) => self.flow.perhaps(),
@@ -186,15 +186,4 @@ impl Translator<'_> {
 fn is_member(index: &Expr, stride: i64) -> bool {
     stride == 1
         && matches!(index, Expr::Int(bytes, IntType { bits: 64, signed: true }) if Range::between(0, PAGE).contains(bytes))
-}
-
-pub fn compare(comparison: Comparison, a: Term, b: Term) -> Term {
-    match comparison {
-        Comparison::Equal => a.equals(b),
-        Comparison::NotEqual => !a.equals(b),
-        Comparison::Less => a.below(b),
-        Comparison::LessOrEqual => a.at_most(b),
-        Comparison::Greater => a.above(b),
-        Comparison::GreaterOrEqual => a.at_least(b),
-    }
 }

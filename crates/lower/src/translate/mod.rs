@@ -282,7 +282,9 @@ impl<'p> Translator<'p> {
         let functions = (0..objects.len())
             .filter(|object| matches!(objects[*object].origin, Origin::Function(_)) && may_be(*object));
         let is_own = Term::any(functions.map(|object| value.is_in(object)));
-        self.require(!value.is_null(), Some(Assumption::InvalidAccess));
+        // Only a library's caller promises that it is a function at all.
+        let is_code = if self.is_library() { Term::bool(true) } else { is_own | self.flow.perhaps() };
+        self.require(!value.is_null() & is_code, Some(Assumption::InvalidAccess));
         self.set(target, vec![is_own.indicator()]);
     }
 
@@ -296,9 +298,12 @@ impl<'p> Translator<'p> {
         let pointer = self.pointer(pointer);
         let is_foreign = |&(object, _): &(usize, _)| match facts.objects.all[object].origin {
             Origin::Function(id) => arms.iter().all(|arm| arm.0 != id),
-            // In the library context, the call is made only if the pointer has been recognised.
-            Origin::Elsewhere => !self.is_library(),
-            Origin::Pointee | Origin::Null | Origin::Variable(_) | Origin::Allocation { .. } => false,
+            // A pointer that may be foreign is called only once it has been recognised.
+            Origin::Elsewhere
+            | Origin::Pointee
+            | Origin::Null
+            | Origin::Variable(_)
+            | Origin::Allocation { .. } => false,
         };
         let (mut exit, is_open) =
             (Exit::Stop(Some(Assumption::InvalidAccess)), fact.targets.iter().any(is_foreign));

@@ -5,7 +5,7 @@ use haltiff_graph::{Comparison, Expr};
 use haltiff_ir::{Assumption, Term};
 
 use super::Translator;
-use super::expressions::compare;
+
 use super::storage::Pointer;
 use crate::flow::Statement;
 
@@ -19,7 +19,7 @@ impl Translator<'_> {
             Comparison::Less | Comparison::LessOrEqual => self.may_be_below(a, b),
             Comparison::Greater | Comparison::GreaterOrEqual => self.may_be_below(b, a),
         };
-        let (same_block, within_block) = (a.block.equals(b.block), compare(comparison, a.offset, b.offset));
+        let (same_block, within_block) = (a.block.equals(b.block), comparison.of(a.offset, b.offset));
         let holds = Term::ite(same_block, within_block, across_blocks);
         if comparison == Comparison::Equal {
             holds | self.is_at_head(left) | self.is_at_head(right)

@@ -6,7 +6,7 @@ use haltiff_graph::{
     Action, Exit, Expr, FunctionId, Instruction, IntType, LoopKind, Program, Scalar, Storage, VariableId,
     operands,
 };
-use haltiff_ir::{Draw, Event, Int, LoopId, Position};
+use haltiff_ir::{Draw, Drawer, Event, Int, LoopId, Position};
 use haltiff_machine::{BlockKey, Machine, Value, Watched};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -260,7 +260,9 @@ impl<'p> Recorder<'p> {
         let (function, block, done) = self.run.place();
         match (self.declarations.remove(&draw.site.points), block.instructions.get(done)) {
             (Some((step, function, at)), _) => self.trace.steps[step] = Step::Draw { number, function, at },
-            (None, Some(Instruction { action: Action::Draw { .. }, position, .. })) => {
+            (None, Some(Instruction { action: Action::Draw { .. }, position, .. }))
+                if draw.by == Drawer::Program =>
+            {
                 let is_parameter = function == self.program.startup;
                 let function =
                     &self.program.function(if is_parameter { self.program.entry } else { function }).name;

@@ -72,7 +72,10 @@ pub fn behaviour(routine: &Routine, types: &Types) -> Behaviour {
             return Behaviour::Nondet;
         }
         // Its result may be tied to its arguments by a specification that is not known here.
-        let is_bound = routine.specified || routine.name.starts_with('_') || routine.link_name.is_some();
+        let gives_record = routine.signature.returns.pointee().is_some_and(Type::is_record);
+        let is_bound = routine.specified
+            || (routine.name.starts_with('_') && !gives_record)
+            || routine.link_name.is_some();
         return Behaviour::Unknown { returns_anything: !is_bound };
     };
     let fits = match (&routine.signature.parameters, &behaviour) {
@@ -199,7 +202,8 @@ pub fn public_name(name: &str) -> Option<&str> {
 
 /// Whether an `extern` variable is the C library's, and holds none of the program's addresses.
 pub fn is_standard_object(name: &str) -> bool {
-    ["stdin", "stdout", "stderr", "optind", "opterr", "optopt"].contains(&name)
+    ["stdin", "stdout", "stderr", "optind", "opterr", "optopt", "optarg", "environ", "tzname"].contains(&name)
+        || name.starts_with("program_invocation_")
 }
 
 /// The result type of a function that is called without a declaration.

@@ -7,8 +7,8 @@ use haltiff_parse::error::{Outcome, unsupported};
 use lang_c::ast::{AsmStatement, GnuAsmOperand};
 use lang_c::span::Node;
 
+use super::Typer;
 use super::attribute::runs_by_itself;
-use super::{Symbol, Typer};
 use crate::library::ASSEMBLY;
 use crate::tree::{Expr, Kind, Statement};
 use crate::types::{Signature, Type};
@@ -41,8 +41,8 @@ impl Typer<'_> {
                 if !self.quoted(&output.node.constraints).starts_with('=') {
                     arguments.push(self.read(place.clone())?);
                 }
-                let (ty, value) = (place.value_type(), Expr::new(Kind::Havoc, place.ty.unqualified(), at));
-                results.push(Expr::new(Kind::Assign(Box::new([place, value])), ty, at));
+                let value = Expr::new(Kind::Havoc, place.ty.unqualified(), at);
+                results.push((place, value));
             }
         }
         for input in inputs {
@@ -55,16 +55,28 @@ impl Typer<'_> {
                 arguments.push(self.read(operand)?);
             }
         }
-        let id = match self.linked.get(ASSEMBLY) {
-            Some(Symbol::Routine(id)) => *id,
-            _ => {
-                let signature = Signature { returns: Type::void(), parameters: None, variadic: false };
-                self.new_routine(ASSEMBLY, Arc::new(signature), at)
-            }
-        };
+        // What a device answers is a choice, as the result of an unknown function is. Other outputs are computed.
+        let answered = results.pop_if(|(place, _)| {
+            outputs.len() == 1
+                && port_width(&template)
+                    .is_some_and(|bits| place.ty.integer().is_some_and(|it| it.int.bits == bits))
+        });
+        let returns = answered.as_ref().map_or(Type::void(), |(place, _)| place.value_type());
+        let id = self.new_routine(
+            ASSEMBLY,
+            Arc::new(Signature { returns, parameters: None, variadic: false }),
+            at,
+        );
         let callee = self.routine(id, at);
         let call = self.apply(callee, arguments, at)?;
-        [call].into_iter().chain(results).for_each(|effect| self.push(Statement::Evaluate(effect)));
+        match answered {
+            Some((place, _)) => results.push((place, call)),
+            None => self.push(Statement::Evaluate(call)),
+        }
+        for (place, value) in results {
+            let ty = place.value_type();
+            self.push(Statement::Evaluate(Expr::new(Kind::Assign(Box::new([place, value])), ty, at)));
+        }
         Ok(())
     }
 
@@ -80,4 +92,14 @@ fn may_jump(template: &str) -> bool {
     let jumps =
         ["j", "ljmp", "loop", "ret", "iret", "lret", "sysret", "hlt", "mwait", "xbegin", ".byte", ".inst"];
     words.into_iter().any(|word| jumps.iter().any(|jump| word.starts_with(jump)))
+}
+
+/// The bits that it reads from a port, if it is that one instruction.
+fn port_width(template: &str) -> Option<u8> {
+    match template.split_whitespace().collect::<Vec<_>>()[..] {
+        ["inb", _, _] => Some(8),
+        ["inw", _, _] => Some(16),
+        ["inl", _, _] => Some(32),
+        _ => None,
+    }
 }

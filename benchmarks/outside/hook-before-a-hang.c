@@ -1,0 +1,5 @@
+extern void (*delay)(void);
+int main(void) {
+  delay();
+  for (;;) {}
+}

@@ -1,0 +1,4 @@
+extern struct _IO_FILE *stdout;
+int main(void) {
+  while (!stdout) {}
+}
