@@ -11,6 +11,7 @@
     <include>paper/cubic.yml</include>
     <include>paper/nlr-cond.yml</include>
     <include>loops/climbing-choice-unbounded.yml</include>
+    <include>nonlinear/halved-to-rest.yml</include>
     <include>terminating/cubic-terminating.yml</include>
     <include>terminating/nlr-cond-terminating.yml</include>
   </tasks>

@@ -10,6 +10,7 @@ mod methods {
     pub mod invariants;
     pub mod quotient;
     pub mod ranks;
+    pub mod resting;
     pub mod runs;
     pub mod trace;
     pub mod unrolling;

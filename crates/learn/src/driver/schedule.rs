@@ -2,7 +2,7 @@
 
 use super::interface::Learner;
 use crate::methods::runs::Reach;
-use crate::methods::{backward, invariants, paper, ranks, trace, unrolling};
+use crate::methods::{backward, invariants, paper, ranks, resting, trace, unrolling};
 use crate::tools::method_state::{Goal, Study};
 use crate::tools::region::Tier;
 
@@ -32,6 +32,7 @@ const GUARDS: Method =
     ("ranks and invariants from guards", Action::Learn(|study| _ = invariants::learn(study, Tier::Guards)));
 const INVARIANTS: Method =
     ("ranks and invariants", Action::Learn(|study| _ = invariants::learn(study, Tier::Rich)));
+const RESTING: Method = ("ranks towards a state of rest", Action::Learn(resting::learn));
 const UNROLLING: Method = ("unrolling", Action::Learn(unrolling::learn));
 const BACKWARD: Method = ("divergence from the last loops back", Action::Learn(backward::learn));
 const LASSOS: Method = ("concrete runs", Action::Run(Reach::Lassos));
@@ -45,6 +46,7 @@ pub type Turn = (Method, View, u64);
 const FIRST: &[Turn] = &[
     (LASSOS, View::Coarse, 1),
     (RANKS, View::Coarse, 400),
+    (RESTING, View::Coarse, 200),
     (GUIDED_RUNS, View::Coarse, 20),
     (BACKWARD, View::Coarse, 300),
     (GUARDS, View::Coarse, 200),

@@ -110,11 +110,11 @@ impl Path {
     pub fn change(&self) -> impl FnMut(Term) -> Term {
         let pinned = |form: &Term| {
             let [(flag, factor)] = &form.summands().1[..] else { return None };
-            let is_tight = form.range().high == Some(Int::ZERO) && flag.as_var().is_some();
-            is_tight.then(|| (*flag, *flag - form.scaled(factor.clone())))
+            flag.as_var().map(|_| (*flag, *flag - form.scaled(factor.clone())))
         };
+        let tight = self.inequalities.iter().filter(|form| form.range().high == Some(Int::ZERO));
         let (mut after, mut fixed) =
-            (self.after(), Rewriter::new(self.inequalities.iter().filter_map(pinned)));
+            (self.after(), Rewriter::new(tight.chain(&self.equalities).filter_map(pinned)));
         move |term| fixed.apply(after.apply(term) - term)
     }
 

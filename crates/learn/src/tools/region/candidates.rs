@@ -6,7 +6,7 @@ use std::rc::Rc;
 use haltiff_ir::{Evaluator, Int, Kind, LocationId, Rewriter, Term, magnitude, subterms, variables};
 
 use super::atoms::{Atoms, bounds_of, comparisons, is_of_state};
-use super::polynomials::{MOST_FEATURES, conserved, monomials};
+use super::polynomials::{conserved, monomials};
 use super::shape::{Form, Origin, Vocabulary};
 use crate::tools::budgeted_system::{Context, Transition};
 use crate::tools::decision_list::Known;
@@ -16,6 +16,7 @@ const DERIVATION_DEPTH: u8 = 3;
 const MOST_DERIVED_PER_LEVEL: usize = 24;
 const MOST_PATHS_PER_LOCATION: usize = 8;
 const MOST_OCTAGON_VARIABLES: usize = 7;
+const MOST_AFFINE: usize = 160;
 const LARGEST_MODULUS: u32 = 100;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -221,7 +222,7 @@ impl<'a> Candidates<'a> {
                 near.chain([Int::ZERO, Int::ONE, Int::from(2)]).flat_map(|constant| [-&constant, constant]),
             );
             self.piece_atoms(context, location).into_iter().for_each(|atom| forms.atom(atom, Origin::Piece));
-            features.extend(live.iter().take(MOST_FEATURES));
+            features.extend(live.iter().take(MOST_AFFINE));
         }
         Vocabulary { forms: forms.finish(guesses), features, fitted: self.tier == Tier::Fitted }
     }

@@ -7,7 +7,7 @@ use haltiff_ir::{Int, Kind, LocationId, Rewriter, Term, subterms, variables};
 use super::atoms::Atoms;
 use crate::tools::budgeted_system::Context;
 
-pub const MOST_FEATURES: usize = 90;
+const MOST_FEATURES: usize = 90;
 
 /// The monomials that guards test, and all others of the variables in them up to as high a degree as fits.
 pub fn monomials(context: &Context, atoms: &Atoms, location: LocationId) -> Vec<Term> {
