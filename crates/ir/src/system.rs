@@ -1,5 +1,7 @@
 //! The transition system over Z^n.
 
+use std::sync::Arc;
+
 use crate::caller::Probe;
 use crate::{Assumption, Kind, LoopId, Meaning, Position, Range, Rewriter, Role, Site, Term, variables};
 
@@ -82,7 +84,7 @@ pub struct Location {
     pub edges: Vec<Edge>,
     pub hazards: Vec<Hazard>,
     /// C expressions that are valid at this place, each with the variable or the constant that it equals.
-    pub visible: Vec<(Term, String)>,
+    pub visible: Vec<(Term, Arc<str>)>,
     /// The observed conditions, at a loop head.
     pub labels: Vec<Term>,
 }

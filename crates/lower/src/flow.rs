@@ -34,7 +34,7 @@ pub struct Spelling<'p> {
 /// A variable, and a C expression for it.
 pub struct Denoted {
     pub variable: Term,
-    pub expression: String,
+    pub expression: std::sync::Arc<str>,
     /// Whether the expression is valid.
     pub valid: Term,
 }

@@ -1,5 +1,7 @@
 //! Cuts the flow graph at its locations, and makes a system of the steps between them.
 
+use std::sync::Arc;
+
 use haltiff_graph::flat::{Flat, NodeId, SlotId};
 use haltiff_graph::loops::Loops;
 use haltiff_graph::walks;
@@ -132,7 +134,7 @@ fn within(flat: &Flat, loops: &Loops, node: NodeId) -> Vec<LoopId> {
 }
 
 /// Each term simplifies to a variable if the expression turns out to be always valid.
-fn visible(flow: &Flow, scope: &[SlotId], position: Position, live: &Variables) -> Vec<(Term, String)> {
+fn visible(flow: &Flow, scope: &[SlotId], position: Position, live: &Variables) -> Vec<(Term, Arc<str>)> {
     let spelling = |slot: SlotId| flow.spellings[slot].as_ref();
     let denoted = |slot: SlotId| {
         spelling(slot)?.denoted.as_ref().filter(|denoted| live.contains(index(denoted.variable)))

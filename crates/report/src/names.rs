@@ -1,5 +1,7 @@
 //! What a reader calls the inputs, choices and variables of a system.
 
+use std::cell::OnceCell;
+
 use haltiff_ir::{Aspect, Input, LocationId, LocationKind, Meaning, Role, System, Term, variables};
 use rustc_hash::FxHashMap;
 
@@ -9,7 +11,7 @@ use crate::precondition::index;
 
 pub(crate) struct Names<'a> {
     system: &'a System,
-    pub inputs: Vec<String>,
+    inputs: OnceCell<Vec<String>>,
 }
 
 /// The label of each input, with its line where several have one label.
@@ -66,7 +68,11 @@ pub(crate) fn spell(term: Term, name: impl Fn(Term) -> String) -> String {
 
 impl<'a> Names<'a> {
     pub fn new(system: &'a System) -> Self {
-        Self { system, inputs: of_inputs(&system.inputs) }
+        Self { system, inputs: OnceCell::new() }
+    }
+
+    pub fn inputs(&self) -> &[String] {
+        self.inputs.get_or_init(|| of_inputs(&self.system.inputs))
     }
 
     pub fn meaning(&self, variable: Term) -> &'a Meaning {
@@ -83,7 +89,7 @@ impl<'a> Names<'a> {
             && self.is_local(location, variable);
         let is_stored = self.meaning(variable).aspect == Aspect::Stored && self.is_local(location, variable);
         visible
-            .map(|known| known.1.as_str())
+            .map(|known| &*known.1)
             .or((is_own || is_stored).then_some(self.meaning(variable).subject.as_str()))
     }
 
@@ -105,7 +111,10 @@ impl<'a> Names<'a> {
 
     /// A state variable in C, or else in words.
     pub fn variable(&self, location: LocationId, variable: Term) -> String {
-        match (self.in_c(location, variable), self.inputs.get(index(variable))) {
+        match (
+            self.in_c(location, variable),
+            (index(variable) < self.system.inputs.len()).then(|| &self.inputs()[index(variable)]),
+        ) {
             (Some(name), _) => name.to_owned(),
             (None, Some(input)) if location == System::ENTRY => input.clone(),
             (None, Some(input)) => format!("the input {input}"),

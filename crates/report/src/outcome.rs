@@ -1,12 +1,12 @@
 //! What a run of haltiff has found.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use haltiff_c::{Options, Source};
 use haltiff_cert::{LoopProof, Proof, Verdict};
 use haltiff_graph::Program;
-use haltiff_ir::{Assumption, Input, Int};
+use haltiff_ir::{Assumption, Input, Int, LocationId};
 use haltiff_lower::Detail;
 
 #[derive(Debug, Clone)]
@@ -26,6 +26,8 @@ pub struct Outcome {
     pub statistics: Statistics,
     /// The other files of its project that the program needs.
     pub companions: Vec<PathBuf>,
+    /// Where the proof's endless run stays, which is dear to work out. [`Outcome::set_proof`] resets it.
+    pub stays: Arc<OnceLock<Option<Vec<Vec<LocationId>>>>>,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -49,7 +51,12 @@ impl Outcome {
             ending: None,
             statistics,
             companions: Vec::new(),
+            stays: Arc::default(),
         }
+    }
+
+    pub fn set_proof(&mut self, proof: Proof) {
+        (self.proof, self.stays) = (Some(proof), Arc::default());
     }
 
     pub fn verdict(&self) -> Verdict {

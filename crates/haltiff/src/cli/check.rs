@@ -79,7 +79,7 @@ pub fn run(arguments: &Arguments) -> Result<u8, BadInput> {
                     check(system, executable, document.certificate(system)?, solver)?
                 };
                 document.confirm(&proof)?;
-                run.proof = Some(proof);
+                run.set_proof(proof);
                 Ok(())
             })
         }

@@ -81,7 +81,7 @@ fn record(finding: Finding, refine: Duration, outcome: &mut Outcome) -> Flow {
         Verdict::True | Verdict::False => Flow::Within(refine.saturating_add(TIME_TO_CONCLUDE)),
         Verdict::Unknown => Flow::Continue,
     };
-    outcome.proof = Some(proof);
+    outcome.set_proof(proof);
     outcome.detail = if fine { Detail::Fine } else { Detail::Coarse };
     outcome.statistics = Statistics { method: Some(method), rounds, solver_queries };
     flow

@@ -1,12 +1,15 @@
 //! Ranks that need no invariant.
 
 use haltiff_cert::Fate;
-use haltiff_ir::{LocationId, System, Term};
+use haltiff_ir::{LocationId, System, Term, variables};
 
 use crate::tools::budgeted_system::{Context, Transition};
 use crate::tools::decision_list::Part;
 use crate::tools::method_state::Study;
 use crate::tools::rank::{Node, evident, rank};
+
+const SAMPLES: usize = 12;
+const MANY_VARIABLES: usize = 32;
 
 type Tuples = Vec<Vec<Term>>;
 
@@ -59,8 +62,19 @@ fn fitted(context: &mut Context, component: &[LocationId], done: &[Term]) -> Opt
     }));
     // A few random steps show most paths without asking the solver.
     let mut samples = Vec::new();
-    for member in component.iter().flat_map(|member| [*member; 12]) {
-        samples.push(Transition { state: context.random_state(member), draws: context.random_draws(member) });
+    for &member in component {
+        // Most of many variables are only carried past the loop.
+        let mut varied = context.live[member].clone();
+        if varied.len() > MANY_VARIABLES {
+            varied = variables(context.system.locations[member].terms());
+        }
+        let blank = context.system.state(member, &[]);
+        for _ in 0..SAMPLES {
+            samples.push(Transition {
+                state: context.varied(blank.clone(), &varied),
+                draws: context.random_draws(member),
+            });
+        }
     }
     rank(context, &nodes, done, &mut samples)
 }

@@ -148,12 +148,17 @@ impl<'a> Context<'a> {
     }
 
     pub fn random_state(&mut self, location: LocationId) -> State {
-        let values: Draws = self.live[location]
-            .clone()
-            .into_iter()
-            .map(|variable| (variable, self.random_value(variable)))
-            .collect();
-        self.system.state(location, &values)
+        self.varied(self.system.state(location, &[]), &self.live[location].clone())
+    }
+
+    /// The state with random values for those of the variables that belong to it.
+    pub fn varied(&mut self, mut state: State, variables: &[Term]) -> State {
+        for variable in variables {
+            if let Some(var) = variable.as_var().filter(|var| var.role == Role::State) {
+                state.values[var.index as usize] = self.random_value(*variable);
+            }
+        }
+        state
     }
 
     pub fn random_draws(&mut self, location: LocationId) -> Draws {

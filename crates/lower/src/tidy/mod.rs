@@ -52,7 +52,10 @@ fn drop_dead(system: &mut System, havocs: usize) -> Vec<FixedBitSet> {
                 .into_iter()
                 .filter(|&variable| variable.mentions(Role::State) && !here.contains(index(variable)))
         };
-        location.visible.retain(|visible| dead(visible.0).next().is_none());
+        location.visible.retain(|(term, _)| match term.as_var() {
+            Some(var) if var.role == Role::State => here.contains(index(*term)),
+            _ => dead(*term).next().is_none(),
+        });
         for hazard in &mut location.hazards {
             let unknown = |variable: Term| {
                 let (declared, range) = (&system.variables[index(variable)].declared, variable.range());
@@ -99,7 +102,8 @@ fn renumber(system: &mut System, live: &[FixedBitSet]) {
     system.inputs.iter_mut().for_each(|input| input.term = rewriter.apply(input.term));
     for location in &mut system.locations {
         // A pointee that is never valid has become 0, which is not its value.
-        let is_constant = |(term, name): &(Term, String)| term.as_int().is_some() && !name.contains('*');
+        let is_constant =
+            |(term, name): &(Term, std::sync::Arc<str>)| term.as_int().is_some() && !name.contains('*');
         location.visible.retain(|visible| visible.0.as_var().is_some() || is_constant(visible));
         rewrite(location, &mut rewriter);
         for edge in &mut location.edges {

@@ -8,6 +8,8 @@ use super::Translator;
 use super::storage::{PAGE, Pointer, Value};
 use crate::flow::Statement;
 
+const LONGEST_CHECKED_SUM: usize = 32;
+
 pub fn wrapped(value: Term, int: IntType) -> Term {
     value.wrapped(&int.min(), int.bits.into())
 }
@@ -142,6 +144,8 @@ impl Translator<'_> {
         if integers == Integers::C {
             self.overflows.push(match operator {
                 Operator::Divide => a.equals(Term::int(int.min())) & b.equals(Term::int(-1)),
+                // The conditions of all the partial sums would be quadratic in size.
+                _ if exact.children().len() > LONGEST_CHECKED_SUM => Term::bool(true),
                 _ => !exact.within(&integers.range(int)),
             });
         }

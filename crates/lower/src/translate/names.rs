@@ -123,7 +123,7 @@ impl<'p> Translator<'p> {
 
     pub fn spelling(&self, slot: SlotId) -> Option<Spelling<'p>> {
         let name = self.flat.slots[slot].name()?;
-        let itself = |variable| Denoted { variable, expression: name.to_owned(), valid: Term::bool(true) };
+        let itself = |variable| Denoted { variable, expression: name.into(), valid: Term::bool(true) };
         Some(Spelling {
             name,
             denoted: self.integer_in(slot).map(itself).or_else(|| self.pointee(slot, name)),
@@ -147,7 +147,11 @@ impl<'p> Translator<'p> {
         let [(object, Offsets::ZERO)] = self.facts.registers[slot].targets[..] else { return None };
         let type_name = self.flat.slots[slot].variable?.type_name.replace(' ', "");
         let variable = self.first_cell(object, IntType::INT).filter(|_| type_name == "int*")?;
-        Some(Denoted { variable, expression: format!("(*{name})"), valid: pointer.size.above(Term::int(0)) })
+        Some(Denoted {
+            variable,
+            expression: format!("(*{name})").into(),
+            valid: pointer.size.above(Term::int(0)),
+        })
     }
 
     fn first_cell(&self, object: ObjectId, int: IntType) -> Option<Term> {

@@ -95,7 +95,7 @@ fn only_what_conditions_depend_on_is_left() {
            return sum; }",
     );
     assert_eq!(names(&system), ["n.in", "i"]);
-    let visible: Vec<_> = system.locations[2].visible.iter().map(|visible| visible.1.as_str()).collect();
+    let visible: Vec<_> = system.locations[2].visible.iter().map(|visible| &*visible.1).collect();
     assert!(visible.contains(&"n") && visible.contains(&"i") && !visible.contains(&"sum"));
 }
 
@@ -191,7 +191,7 @@ fn a_loop_head_names_only_what_is_in_scope() {
         "int shown, hidden; int next(void) { static int inner; inner++; hidden++; return inner + hidden; }
          int main() { shown = ?int; int hidden = ?int, *p = malloc(4); for (*p = 0; next() + hidden < shown + *p; ++*p) shown--, hidden += 2; }",
     );
-    let mut visible: Vec<_> = system.locations[2].visible.iter().map(|visible| visible.1.as_str()).collect();
+    let mut visible: Vec<_> = system.locations[2].visible.iter().map(|visible| &*visible.1).collect();
     visible.sort();
     assert_eq!(visible, ["(*p)", "hidden", "shown"]);
 }

@@ -71,7 +71,7 @@ impl Survey<'_> {
             let shared = |chain: &[LoopId]| first.iter().zip(chain).take_while(|(a, b)| a == b).count();
             &first[..chains.map(shared).min().unwrap_or(first.len())]
         };
-        let mut stays = stays(self.proof)?;
+        let mut stays = self.stays.get_or_init(|| stays(self.proof)).clone()?;
         stays.retain(|members| !common(members).iter().any(|id| self.is_left(*id)));
         let is_entry = |at: &LocationId| matches!(locations[*at].kind, LocationKind::Routine(_));
         let recurses = stays.iter().all(|members| members.iter().any(is_entry));

@@ -5,6 +5,7 @@ mod rank;
 mod recurring;
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use haltiff_cert::{Fate, LoopProof, Proof, Question, Run, Verdict};
 use haltiff_graph::Program;
@@ -83,6 +84,7 @@ impl Loop {
 pub(crate) struct Survey<'a> {
     program: &'a Program,
     proof: &'a Proof,
+    stays: &'a OnceLock<Option<Vec<Vec<LocationId>>>>,
     loops: Loops,
     alone: BTreeMap<LoopId, &'a LoopProof>,
     /// The locations in each loop, in all its inlined copies.
@@ -138,7 +140,7 @@ impl<'a> Survey<'a> {
         let has_gaps = proof.verdict() != Verdict::True
             && edges.any(|edge| locations[edge.target].unmodelled().is_some());
         let alone = outcome.loop_proofs.iter().map(|proof| (proof.id(), proof)).collect();
-        Some(Self { program, proof, loops, alone, members, has_gaps })
+        Some(Self { program, proof, stays: &outcome.stays, loops, alone, members, has_gaps })
     }
 
     fn system(&self) -> &'a System {

@@ -25,7 +25,7 @@ impl Picture<'_> {
         let numbers: FxHashMap<Term, usize> = nodes.iter().copied().zip(0..).collect();
         let decimal = |value: &Option<Int>| value.as_ref().map(Int::to_string);
         let data = json!({
-            "inputs": Vec::from_iter(self.system.inputs.iter().zip(&self.names.inputs).map(|(input, name)| {
+            "inputs": Vec::from_iter(self.system.inputs.iter().zip(self.names.inputs()).map(|(input, name)| {
                 let range = input.term.range();
                 json!({"name": name, "low": decimal(&range.low), "high": decimal(&range.high)})
             })),

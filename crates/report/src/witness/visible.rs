@@ -71,7 +71,7 @@ impl<'a> Scope<'a> {
     ) -> Self {
         let here = &system.locations[location];
         let mut spellings: Vec<(Term, &str)> =
-            here.visible.iter().map(|(term, name)| (*term, name.as_str())).collect();
+            here.visible.iter().map(|(term, name)| (*term, &**name)).collect();
         let mut named = Vec::new();
         if let LocationKind::Routine(_) = here.kind {
             let functions = program.functions.iter().filter(|function| function.position == here.position);
