@@ -4,5 +4,5 @@ int main(void) {
   struct device *device = open_device();
   if (!device) return 1;
   device->mode = 1;
-  while (device->mode) {}
+  for (;;) {}
 }

@@ -23,4 +23,4 @@ class Speed(ScriptTest):
         self.assertRegex(self.speed("verdict", mislabelled, status=1), r"haltiff / gcc +inf")
 
     def test_every_generated_shape_is_decided(self) -> None:
-        self.assertEqual(len(self.speed("growth", "--size=2").splitlines()), 9)
+        self.assertEqual(len(self.speed("growth", "--size=2").splitlines()), 11)

@@ -81,10 +81,8 @@ pub struct Escaped {
     pub variables: BTreeSet<(Option<FunctionId>, VariableId)>,
     /// The points of allocations.
     pub allocations: BTreeSet<u32>,
-    /// The variables that such code defines, other than the C library's. The pointers in them are its choice.
+    /// The variables that such code defines, other than the C library's.
     pub foreign: BTreeSet<VariableId>,
-    /// The escaped globals that the program does not write. In a foreign one the numbers are that code's choice too.
-    pub only_read: BTreeSet<VariableId>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]

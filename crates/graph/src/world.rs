@@ -1,7 +1,5 @@
 //! What code outside the file can reach. It is decided here alone, by the analysis that lowering uses.
 
-use std::collections::BTreeSet;
-
 use crate::flat::{self, Flat, NodeId};
 use crate::pointers::{ELSEWHERE, ObjectId, Origin, PointsTo};
 use crate::{Action, Escaped, FunctionId, Instruction, Program, VariableId, operands, walks};
@@ -40,14 +38,7 @@ impl World {
             escaped.variables.extend(register.map(|global| (None, global)));
             changed.extend(written((node, instruction)));
         }
-        let all_written = BTreeSet::from_iter(flat.instructions().flat_map(written));
-        for object in objects.clone().filter(|object| !all_written.contains(object)) {
-            if let Origin::Variable(slot) = facts.objects.all[object].origin
-                && let (None, global) = flat.variable(slot)
-            {
-                escaped.only_read.insert(global);
-            }
-        }
+
         for object in changed {
             match facts.objects.all[object].origin {
                 Origin::Variable(slot) => drop(escaped.variables.insert(flat.variable(slot))),

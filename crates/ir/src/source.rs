@@ -71,6 +71,8 @@ pub enum Assumption {
     Precision,
     Callbacks,
     Uncalled,
+    ForeignPointer,
+    UninitialisedNull,
     /// A weak definition.
     Weak(String),
     /// A definition of a function that the compiler knows too.
@@ -139,6 +141,8 @@ impl fmt::Display for Assumption {
             Self::Precision => "floating-point results are rounded to their types, without the x87's excess precision",
             Self::Callbacks => "code outside the file calls back only during a call of it or at exit, and only finitely often",
             Self::Uncalled => "code outside the file may leave the functions that it was given uncalled",
+            Self::ForeignPointer => "the pointers that code outside the file gives are valid, not null, and differ from each other",
+            Self::UninitialisedNull => "a pointer that is not initialised is null",
             Self::Assembly => "inline assembly ends, and writes only its outputs and what its operands reach",
             Self::Undisturbed => "no device and no other thread changes what the endless loop reads",
             Self::Locale => "characters are classified as in the C locale",

@@ -7,7 +7,7 @@ use haltiff_ir::Site;
 use haltiff_ir::caller::Use;
 
 use crate::bytes::{self, Byte, Contents};
-use crate::memory::{Block, Owner};
+use crate::memory::{Block, Maker, Owner};
 use crate::pause::Pause;
 use crate::state::{Receiver, Run};
 use crate::value::{BlockKey, Value};
@@ -145,19 +145,17 @@ impl Run<'_> {
         let bytes = &mut [Byte::Unknown; MAX_SCALAR_SIZE][..size as usize];
         block.contents.read(offset, bytes);
         let is_fresh = bytes.iter().all(|byte| matches!(byte, Byte::Fresh));
-        // A global that is neither initialised nor foreign is the C library's.
+        // Any other global that is not initialised may be the C library's.
+        let is_foreign = block.maker == Maker::Outside;
         if is_fresh
             && scalar == Scalar::Pointer
             && !self.program.is_example
-            && (block.foreign || block.owner != Owner::Global)
+            && (is_foreign || block.owner != Owner::Global)
         {
-            let (site, source) = (
-                Site { points: self.site_points(point), offset: 0 },
-                block.foreign.then_some("a pointer of other code"),
-            );
-            return Err(self.ask_pointer(Receiver::Cell(address), site, source));
+            let site = Site { points: self.site_points(point), offset: 0 };
+            return Err(self.ask_pointer(Receiver::Cell(address), site, is_foreign));
         }
-        if is_fresh && scalar != Scalar::Pointer && !(block.foreign && block.origin.is_empty()) {
+        if is_fresh && scalar != Scalar::Pointer && !block.origin.is_empty() {
             let (offset, scalar) = match block.integer {
                 None => (offset, scalar),
                 Some(int) if block.contents.pages.is_empty() => (0, Scalar::Int(int)),
@@ -191,12 +189,12 @@ impl Run<'_> {
     }
 
     fn write(&mut self, address: Value, bytes: &[Byte]) -> Result<(), Pause> {
-        let (key, offset, _) = self.writable(address, bytes.len() as u64)?;
+        let Some((key, offset, _)) = self.writable(address, bytes.len() as u64)? else { return Ok(()) };
         self.memory.update(key, |block| block.contents.write(offset, bytes))
     }
 
-    /// Checks a write, and gives the block, the offset and the block's size.
-    fn writable(&mut self, address: Value, size: u64) -> Result<(BlockKey, u64, u64), Pause> {
+    /// Checks a write, and gives the block, the offset and the block's size, unless the write is done.
+    fn writable(&mut self, address: Value, size: u64) -> Result<Option<(BlockKey, u64, u64)>, Pause> {
         self.touch(address, size, 1)?;
         let (key, offset, block) = self.memory.locate(address, size)?;
         if block.read_only {
@@ -205,7 +203,8 @@ impl Run<'_> {
             }
             self.initialisations += 1;
         }
-        Ok((key, offset, block.contents.size))
+        let (maker, size) = (block.maker, block.contents.size);
+        Ok((maker == Maker::Program || self.write_foreign(key, maker)?).then_some((key, offset, size)))
     }
 
     fn size(&mut self, size: &Expr) -> Result<u64, Pause> {
@@ -240,7 +239,7 @@ impl Run<'_> {
             return Ok(());
         }
         let byte = if let Value::Int(byte) = byte { Byte::Known(byte as u8) } else { Byte::Unknown };
-        let (key, _, block_size) = self.writable(to, size)?;
+        let Some((key, _, block_size)) = self.writable(to, size)? else { return Ok(()) };
         if size == block_size {
             return self.memory.update(key, |block| block.contents = Contents::uniform(size, byte));
         }
@@ -302,7 +301,7 @@ impl Run<'_> {
         } else {
             rest
         };
-        if is_constant || size == block.contents.size {
+        if (is_constant || size == block.contents.size) && block.maker == Maker::Program {
             return self.forget(vec![key]);
         }
         let bytes = self.buffer(size, Byte::Unknown)?;

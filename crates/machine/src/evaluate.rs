@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use haltiff_graph::{Comparison, DataModel, Expr, IntType, Integers, Operator, Scalar, Storage, VariableId};
 use haltiff_ir::Assumption;
 
-use crate::memory::NULL_PAGE;
+use crate::memory::{Maker, NULL_PAGE};
 use crate::pause::Want;
 use crate::state::Run;
 use crate::value::{self, BlockKey, Value, fits};
@@ -221,8 +221,9 @@ impl Run<'_> {
             (Value::Address(a, at_a), Value::Address(b, at_b)) if a != b => {
                 let inside = |key, offset| Some(self.memory.locate(Value::Address(key, offset), 1).ok()?.2);
                 let (a, b) = (inside(a, at_a)?, inside(b, at_b)?);
-                // String literals may share their bytes.
-                (!a.read_only || !b.read_only).then_some(false)
+                // String literals may share their bytes, and a pointer from outside may be to the program's memory.
+                let is_mixed = (a.maker == Maker::Unknown) != (b.maker == Maker::Unknown);
+                (!is_mixed && (!a.read_only || !b.read_only)).then_some(false)
             }
             (Value::Address(..), Value::Address(..)) => distance(left, right)
                 .filter(|bytes| fits(*bytes, self.pointer_sized(true)))

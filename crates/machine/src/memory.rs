@@ -30,14 +30,23 @@ pub enum Owner {
     Call(u32),
 }
 
+/// Whose contents a block holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Maker {
+    Program,
+    /// It is a variable of code outside the file, which the program has not written.
+    Outside,
+    /// It stands for whatever a pointer of that code leads to, and so never holds anything that is known.
+    Unknown,
+}
+
 #[derive(Clone)]
 pub struct Block {
     pub owner: Owner,
     pub read_only: bool,
     /// Whether code outside the file may have pointers to it.
     pub escaped: bool,
-    /// Whether it is that code's own.
-    pub foreign: bool,
+    pub maker: Maker,
     /// A local outside its scope, which will have the same address when the scope is entered again.
     pub retired: bool,
     /// The points of the site of its fresh bytes. Without any, only its pointers can be drawn.
@@ -56,7 +65,7 @@ impl Block {
             owner,
             read_only: false,
             escaped: false,
-            foreign: false,
+            maker: Maker::Program,
             retired: false,
             origin: Vec::new(),
             integer: None,

@@ -1,54 +1,61 @@
 //! What code outside the file does in a run of a whole program.
 //!
-//! It chooses its pointers, which are null or to memory of its own, the variables that only it writes, and whether it
-//! calls back. What else it may write, or have a callback write, becomes unknown.
+//! An endless run may take it that this code does not call back, and that its pointers are valid. It takes no more:
+//! such a pointer may be to anything that has escaped, and all that a callback may write becomes unknown.
 
 use haltiff_graph::{Scalar, Storage};
-use haltiff_ir::{Assumption, Draw, Drawer, Event, Int, Range, Site};
+use haltiff_ir::{Assumption, Drawer, Int, Range, Site};
 
 use crate::bytes::{Byte, Contents};
-use crate::memory::{Block, Owner};
+use crate::memory::{Block, Maker, Owner};
 use crate::pause::Pause;
-use crate::state::{Receiver, Run, Waiting};
-use crate::value::Value;
+use crate::state::{Receiver, Run};
+use crate::value::{BlockKey, Value};
 
 /// A run that needs more ends there, and so proves nothing.
-const FOREIGN_SIZE: u64 = 1 << 20;
+const MADE_UP_SIZE: u64 = 1 << 20;
 
+/// These draws have one value. A run that leaves it unknown stands for all runs.
 impl Run<'_> {
-    /// One that is merely not initialised can only be null.
-    pub(crate) fn ask_pointer(&mut self, receiver: Receiver, site: Site, source: Option<&str>) -> Pause {
-        let range = Range::between(0, u8::from(source.is_some()));
-        let label = format!("({} != NULL)", source.unwrap_or("an uninitialised pointer"));
-        let draw =
-            Draw { site, label: Some(label), range, float_bits: None, call: None, by: Drawer::Outside };
-        self.waiting =
-            Some(Waiting { event: Event::Draw(draw), receiver: Some((receiver, Scalar::Pointer)) });
-        Pause::Waiting
+    /// A valid pointer if it `is_foreign`, and else null for one that is not initialised.
+    pub(crate) fn ask_pointer(&mut self, receiver: Receiver, site: Site, is_foreign: bool) -> Pause {
+        self.ask(receiver, Scalar::Pointer, site, Range::point(is_foreign.into()), Drawer::Layout)
     }
 
-    pub(crate) fn foreign_pointer(&mut self, drawn: &Int) -> Result<Value, Pause> {
+    pub(crate) fn drawn_pointer(&mut self, drawn: &Int) -> Result<Value, Pause> {
         if drawn.is_zero() {
+            self.assumptions.insert(Assumption::UninitialisedNull);
             return Ok(Value::Int(0));
         }
-        let origin = self.instruction().map(|at| self.site_points(at.point)).unwrap_or_default();
-        let block = Block {
-            escaped: true,
-            foreign: true,
-            origin,
-            ..Block::new(Owner::Global, FOREIGN_SIZE, Byte::Fresh)
-        };
+        self.assumptions.insert(Assumption::ForeignPointer);
+        let block = Block { maker: Maker::Unknown, ..Block::new(Owner::Global, MADE_UP_SIZE, Byte::Unknown) };
         Ok(Value::Address(self.memory.allocate(block)?, 0))
+    }
+
+    /// Puts a drawn value into memory, which is no write of the program's.
+    pub(crate) fn settle(&mut self, address: Value, value: Value, scalar: Scalar) -> Result<(), Pause> {
+        let (key, _, block) = self.memory.locate(address, 0)?;
+        let maker = block.maker;
+        self.store(address, value, scalar)?;
+        self.memory.update(key, |block| block.maker = maker)
+    }
+
+    /// Notes a write to a block that is not the program's, and tells whether to carry it out.
+    pub(crate) fn write_foreign(&mut self, key: BlockKey, maker: Maker) -> Result<bool, Pause> {
+        if maker == Maker::Unknown {
+            return self.forget(self.memory.escaped.iter().copied().collect()).map(|()| false);
+        }
+        self.memory.update(key, |block| block.maker = Maker::Program).map(|()| true)
     }
 
     /// Whether a pointer that is none of the program's functions is one of unknown code.
     pub(crate) fn is_foreign_code(&self, pointer: Value) -> Result<(), Pause> {
         let (_, offset, block) = self.memory.locate(pointer, 1)?;
-        let is_made_up = block.foreign
-            && offset == 0
-            && block.contents.size == FOREIGN_SIZE
-            && block.contents.pages.is_empty();
-        if is_made_up { Ok(()) } else { Err(Pause::Stuck("a call of an unknown function")) }
+        if block.maker == Maker::Unknown && offset == 0 {
+            Ok(())
+        } else {
+            Err(Pause::Stuck("a call of an unknown function"))
+        }
     }
 
     pub(crate) fn ask_to_pass_callbacks(&mut self, point: u32) -> Pause {
@@ -56,7 +63,6 @@ impl Run<'_> {
         self.ask(Receiver::Callbacks, Scalar::Pointer, site, Range::point(Int::ZERO), Drawer::Layout)
     }
 
-    /// Without an answer they are made, since the run must then stand for all.
     pub(crate) fn receive_callbacks(&mut self, passes: bool) -> Result<(), Pause> {
         if let Some(callbacks) = self.program.callbacks.filter(|_| !passes) {
             return self.call(callbacks, &[]);
@@ -71,16 +77,15 @@ impl Run<'_> {
         Ok(())
     }
 
+    /// The pointers in that code's own variables can be drawn again.
     pub(crate) fn let_outside_write(&mut self) -> Result<(), Pause> {
         let blocks = Vec::from_iter(self.memory.escaped.iter().copied());
         self.forget(blocks.clone())?;
-        let only_read =
-            Vec::from_iter(self.program.escaped.only_read.iter().filter_map(|global| self.block_of(*global)));
         blocks.into_iter().try_for_each(|key| {
             self.memory.update(key, |block| {
-                if block.foreign {
-                    block.contents = Contents::uniform(block.contents.size, Byte::Fresh);
-                    block.origin.retain(|_| only_read.contains(&key));
+                if block.maker == Maker::Outside {
+                    (block.contents, block.origin) =
+                        (Contents::uniform(block.contents.size, Byte::Fresh), Vec::new());
                 }
             })
         })

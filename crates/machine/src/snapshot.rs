@@ -183,16 +183,8 @@ impl Writer<'_> {
                 self.number(if self.view.callers { depth.into() } else { 0 });
             }
         }
-        self.text.extend(
-            [
-                block.read_only,
-                block.escaped,
-                block.retired,
-                block.foreign,
-                block.foreign && block.origin.is_empty(),
-            ]
-            .map(u8::from),
-        );
+        self.text.extend([block.read_only, block.escaped, block.retired].map(u8::from));
+        self.text.push(2 * block.maker as u8 + u8::from(block.origin.is_empty()));
         self.text.extend(block.integer.map_or([0, 0], |int| [int.bits, int.signed.into()]));
         self.number(block.contents.size);
         self.number(block.given.map_or(0, |object| u64::from(object) + 1));

@@ -11,7 +11,7 @@ use haltiff_ir::{Assumption, Draw, Event, Int, Position, Range, Site};
 use crate::bytes::Byte;
 use crate::caller::Caller;
 use crate::liveness::Liveness;
-use crate::memory::{Block, Memory, Owner};
+use crate::memory::{Block, Maker, Memory, Owner};
 use crate::pause::{Pause, Want};
 use crate::plan::{Machine, Plan};
 use crate::relevance::Influence;
@@ -162,11 +162,15 @@ impl<'m> Run<'m> {
                 Storage::Register(Scalar::Int(_) | Scalar::Pointer) => Value::Int(0),
                 Storage::Memory { size, read_only, .. } => {
                     let escaped = self.program.escaped.variables.contains(&(None, VariableId::Global(index)));
-                    let foreign = self.program.escaped.foreign.contains(&VariableId::Global(index));
+                    let maker = if self.program.escaped.foreign.contains(&VariableId::Global(index)) {
+                        Maker::Outside
+                    } else {
+                        Maker::Program
+                    };
                     let block = Block {
                         read_only,
                         escaped,
-                        foreign,
+                        maker,
                         ..Block::new(Owner::Global, size, Byte::Known(0))
                     };
                     Value::Address(self.memory.allocate(block)?, 0)
@@ -261,9 +265,9 @@ impl<'m> Run<'m> {
         match source.map(|source| source.0) {
             _ if scalar != Scalar::Pointer || self.program.is_example => {}
             None if matches!(receiver, Receiver::Register(VariableId::Local(_))) => {
-                return self.ask_pointer(receiver, site, None);
+                return self.ask_pointer(receiver, site, false);
             }
-            Some(DrawOrigin::Answer { label }) => return self.ask_pointer(receiver, site, Some(label)),
+            Some(DrawOrigin::Answer { .. }) => return self.ask_pointer(receiver, site, true),
             _ => {}
         }
         // No reproducer could give uninitialised storage its value.
@@ -333,8 +337,10 @@ impl<'m> Run<'m> {
             run.frame.done += 1;
         };
         let value = match (receiver, drawn) {
-            (Receiver::Target(_) | Receiver::Cell(_), Some(drawn)) if scalar == Scalar::Pointer => {
-                self.foreign_pointer(drawn)?
+            (Receiver::Target(_) | Receiver::Register(_) | Receiver::Cell(_), Some(drawn))
+                if scalar == Scalar::Pointer =>
+            {
+                self.drawn_pointer(drawn)?
             }
             _ => value,
         };
@@ -342,7 +348,7 @@ impl<'m> Run<'m> {
             (Receiver::Callbacks, answer) => self.receive_callbacks(answer.is_some())?,
             (Receiver::Target(variable), _) => complete(self, variable, value),
             (Receiver::Register(variable), _) => self.set(variable, value),
-            (Receiver::Cell(address), _) => self.store(address, value, scalar)?,
+            (Receiver::Cell(address), _) => self.settle(address, value, scalar)?,
             (Receiver::Number { object, offset }, _) => self.receive_number((object, offset), scalar, drawn),
             (Receiver::Pointer { object, offset, form, target }, _) => {
                 let pointer = self.receive_pointer((object, offset), form, drawn)?;

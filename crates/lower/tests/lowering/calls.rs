@@ -33,15 +33,14 @@ fn indirect_calls_follow_the_pointer() {
 }
 
 #[test]
-fn unknown_callees_are_not_modelled() {
+fn a_callee_of_another_type_is_not_modelled_and_a_foreign_one_is_unknown_code() {
     let mismatched = "void spin(int n) { for (;;) {} } int main() { ((void (*)(void))spin)(); }";
     let foreign = "void (*get(void))(void); int main() { get()(); }";
     let handed_out =
         "void spin(void) { for (;;) {} } int main() { struct { void (*f)(void); } s = {spin}; keep(&s); }";
     assert_eq!(fate(&coarse(handed_out), &[]), Either);
-    for source in [mismatched, foreign] {
-        assert_eq!(fate(&coarse(source), &[]), Unmodelled, "{source}");
-    }
+    assert_eq!(fate(&coarse(mismatched), &[]), Unmodelled);
+    assert_eq!(fate(&coarse(foreign), &[]), Ends);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Runs the endless run once more, and notes all that a compiled program must be given to repeat it.
 
 use haltiff_cert::{Proof, Run as Evidence};
-use haltiff_graph::{Action, Callee, DrawOrigin, Program, Root, RootKind, Scalar};
+use haltiff_graph::{Action, Callee, DrawOrigin, Program, Root, RootKind};
 use haltiff_ir::caller::Given;
 use haltiff_ir::{Assumption, Draw, Drawer, Event, Execution, Int};
 use haltiff_machine::{Machine, Receiver, Run, Value};
@@ -107,24 +107,18 @@ impl Record {
     fn supply(&mut self, run: &mut Run, draw: &Draw, value: &Int) -> Result<(), String> {
         let receiver = run.waiting.as_ref().and_then(|waiting| waiting.receiver).map(|receiver| receiver.0);
         let function = match (receiver, run.instruction().map(|instruction| &instruction.action)) {
-            // Such a pointer is often only passed on.
-            (Some(Receiver::Register(_) | Receiver::Cell(_)), _) if draw.by == Drawer::Outside => {
+            // No stand-in can give such a pointer, but often it is only passed on.
+            (Some(Receiver::Target(_) | Receiver::Register(_) | Receiver::Cell(_)), _)
+                if draw.by == Drawer::Layout =>
+            {
                 run.supply(None);
                 return Ok(());
             }
             (Some(Receiver::Register(_) | Receiver::Cell(_)), _) => {
                 return Err("the run depends on storage that is not initialised".to_owned());
             }
-            (
-                Some(Receiver::Target(target)),
-                Some(Action::Draw { origin: DrawOrigin::Answer { label }, .. }),
-            ) if !run.program.is_example
-                && (label.contains(' ')
-                    || run.register_type(target) == Scalar::Pointer && !value.is_zero()) =>
-            {
-                return Err(
-                    "the run depends on a device, or on the memory of code outside the file".to_owned()
-                );
+            (_, Some(Action::Draw { origin: DrawOrigin::Answer { .. }, .. })) if !run.program.is_example => {
+                return Err("the run depends on what a device answers".to_owned());
             }
             (_, Some(Action::Draw { origin: DrawOrigin::Nondet { function, .. }, .. })) => {
                 Some(function.as_str())

@@ -93,7 +93,6 @@ fn what_is_not_modelled_decides_nothing() {
         ("int x, y;", "&x + 1 == &y"),
         ("int x, y;", "&x < &y"),
         ("int *p = malloc(4); free(p); int *q = malloc(4);", "p == q"),
-        ("int *p;", "p"),
         ("long double x = 1; x = x / 3;", "x * 3 == 1"),
         ("", "atoi(\"1\")"),
         ("int x = 0, *p = &x; foreign(&p);", "x"),
