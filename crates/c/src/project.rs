@@ -139,7 +139,7 @@ impl Project {
                 {
                     Some(defined) => used.push(defined.0),
                     None if (is_foreign || is_extra)
-                        && routine.name != library::ASSEMBLY
+                        && !library::is_assembly(routine)
                         && !routine.name.starts_with("__builtin_") =>
                     {
                         undefined.push(Undefined::Function(

@@ -7,9 +7,10 @@ use haltiff_ir::Site;
 use haltiff_ir::caller::Use;
 
 use crate::bytes::{self, Byte, Contents};
+use crate::draws::Receiver;
 use crate::memory::{Block, Maker, Owner};
 use crate::pause::Pause;
-use crate::state::{Receiver, Run};
+use crate::state::Run;
 use crate::value::{BlockKey, Value};
 
 const MAX_SCALAR_SIZE: usize = 16;

@@ -12,9 +12,10 @@ use haltiff_ir::{Drawer, Int, Range};
 
 use crate::bytes::{self, Byte, Contents};
 use crate::caller::Caller;
+use crate::draws::Receiver;
 use crate::memory::{Block, Owner};
 use crate::pause::{Pause, Want};
-use crate::state::{Receiver, Run};
+use crate::state::Run;
 use crate::value::{BlockKey, Fragment, Value, Whole};
 
 /// The bytes that a caller's object may have before its pointer, and in all.

@@ -6,6 +6,7 @@
 mod actions;
 mod bytes;
 mod caller;
+mod draws;
 mod evaluate;
 mod execution;
 mod given;
@@ -27,8 +28,9 @@ use std::collections::BTreeSet;
 use haltiff_graph::{Expr, operands};
 use haltiff_ir::{Executable, Execution, Int};
 
+pub use draws::Receiver;
 pub use plan::Machine;
-pub use state::{Receiver, Run};
+pub use state::Run;
 pub use value::{BlockKey, Value};
 pub use watch::Watched;
 

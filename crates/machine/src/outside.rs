@@ -7,9 +7,10 @@ use haltiff_graph::{Scalar, Storage};
 use haltiff_ir::{Assumption, Drawer, Int, Range, Site};
 
 use crate::bytes::{Byte, Contents};
+use crate::draws::Receiver;
 use crate::memory::{Block, Maker, Owner};
 use crate::pause::Pause;
-use crate::state::{Receiver, Run};
+use crate::state::Run;
 use crate::value::{BlockKey, Value};
 
 /// A run that needs more ends there, and so proves nothing.

@@ -184,8 +184,15 @@ fn lasso(lasso: &Lasso) -> String {
         count if count > STATES_SHOWN => items[..STATES_SHOWN].join(", ") + ", …",
         _ => items.join(", "),
     };
-    let [stem, cycle] = [&lasso.stem, &lasso.cycle]
-        .map(|draws| list(draws.iter().map(|draw| drawn(&draw.0, &draw.1)).collect()));
+    let [stem, cycle] = [&lasso.stem, &lasso.cycle].map(|draws| {
+        list(
+            draws
+                .iter()
+                .filter(|draw| draw.0.by != haltiff_ir::Drawer::Layout)
+                .map(|draw| drawn(&draw.0, &draw.1))
+                .collect(),
+        )
+    });
     format!(
         "<p class=\"run\">It draws {stem}. From then on it draws {cycle} in each round, and is back in the same state.</p>\n"
     )

@@ -21,6 +21,8 @@ pub struct Unit {
     /// What keeps the whole program from being modelled.
     pub obstacle: Option<Obstacle>,
     pub exit_handlers: Option<ExitHandlers>,
+    /// Whether some pointer is declared to lead to a function that does not return.
+    pub has_noreturn_pointer: bool,
     /// The functions of the library's models, by name.
     pub models: FxHashMap<String, RoutineId>,
 }

@@ -3,7 +3,7 @@
 //! It calls the functions that have escaped, in any order and any finite number of times. All its decisions
 //! are values that are not modelled, so no proof of divergence can rest on one.
 
-use haltiff_graph::{Action, Callee, Comparison, Exit, Expr, Function, IntType, Operator};
+use haltiff_graph::{Action, Callee, Comparison, Exit, Expr, Function, IntType, Operator, operands, walks};
 use haltiff_ir::{Assumption, Int, Position};
 use haltiff_typing::tree::RoutineId;
 use haltiff_typing::types::{Rank, Type};
@@ -68,4 +68,25 @@ impl Builder<'_> {
         let value = self.direct_call(id, arguments, ty, at, at);
         self.escape(Argument { value, ty, source: None }, at);
     }
+}
+
+/// For each function, whether some path through it and its direct callees returns.
+pub(super) fn returning(functions: &[Function]) -> Vec<bool> {
+    let (mut returns, mut changed) = (vec![false; functions.len()], true);
+    while std::mem::take(&mut changed) {
+        for (id, function) in functions.iter().enumerate().rev() {
+            let stops = |action: &Action| matches!(action, Action::Call { callee: Callee::Direct(callee), .. } if !returns[callee.0 as usize]);
+            let passes =
+                |block: &usize| !function.blocks[*block].instructions.iter().any(|step| stops(&step.action));
+            let onward = |block: usize| {
+                operands::successors(&function.blocks[block].exit).filter(|_| passes(&block)).collect()
+            };
+            let is_return =
+                |block: &usize| passes(block) && matches!(function.blocks[*block].exit, Exit::Return(_));
+            if !returns[id] && walks::search(function.blocks.len(), [0], onward).order.iter().any(is_return) {
+                (returns[id], changed) = (true, true);
+            }
+        }
+    }
+    returns
 }

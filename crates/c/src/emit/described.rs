@@ -73,7 +73,10 @@ impl Builder<'_> {
                 arguments.iter().skip(*index).for_each(|kept| self.escape(kept.clone(), at))
             }
             Effect::WritesAll => self.write_escaped(at),
-            Effect::CallsBack => self.hand_over(arguments.to_vec(), at),
+            Effect::CallsBack => {
+                self.contact.must_call_back = true;
+                self.hand_over(arguments.to_vec(), at);
+            }
             Effect::Prints(index) | Effect::Scans(index) => {
                 let parse = if *effect == Effect::Prints(*index) { format::printed } else { format::scanned };
                 let text = arguments.get(*index)?.source.and_then(|format| self.unit.literal_text(format));

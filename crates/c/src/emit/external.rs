@@ -103,17 +103,11 @@ impl<'a> Builder<'a> {
         arguments: Vec<Argument<'_>>,
     ) -> Option<Expr> {
         let Call { routine, ty, at, .. } = *call;
-        let is_assembly = routine.name == library::ASSEMBLY;
-        let word = self.unit.types.word(false).int.bits;
-        let is_narrow = |argument: &Argument| argument.ty.integer().is_some_and(|it| it.int.bits < word);
-        if !is_assembly {
-            self.run_outside(Assumption::External(routine.name.clone()), arguments, at);
-        } else if arguments.is_empty() || !arguments.iter().all(is_narrow) {
-            self.run_outside(Assumption::Assembly, arguments, at);
-        } else {
-            // Its operands can hold no address.
-            self.contact.supplies_values = true;
-            self.lean(at, Assumption::Assembly);
+        let is_assembly = library::is_assembly(routine);
+        match routine.name.as_str() {
+            library::PORT => self.lean(at, Assumption::Assembly),
+            library::ASSEMBLY => self.run_outside(Assumption::Assembly, arguments, at),
+            name => self.run_outside(Assumption::External(name.to_owned()), arguments, at),
         }
         if routine.noreturn && self.unit.exit_handlers.is_some() {
             self.unmodelled(at, format!("`{}`, which may run the exit handlers", routine.name));
@@ -122,6 +116,10 @@ impl<'a> Builder<'a> {
         }
         match ty.scalar().filter(|_| returns_anything) {
             Some(Scalar::Int(_)) if !is_assembly => self.nondet(call, Range::ALL),
+            // The system's functions keep to their manuals.
+            Some(Scalar::Pointer) if self.request.files.all[self.file].is_system(routine.file) => {
+                Some(self.unknown_value(ty, at))
+            }
             Some(Scalar::Int(_) | Scalar::Pointer) => {
                 let origin = DrawOrigin::Answer { label: format!("{}()", routine.name) };
                 Some(self.compute(ty, at, |target| Action::Draw { target, origin, range: Range::ALL }))

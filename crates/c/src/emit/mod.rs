@@ -19,6 +19,7 @@ mod startup;
 mod statement;
 mod value;
 
+use std::cell::LazyCell;
 use std::collections::BTreeSet;
 
 use self::callbacks::CALLBACKS;
@@ -70,15 +71,13 @@ pub fn program(request: &Request) -> Result<Program, (usize, Fault)> {
             builder;
         observed.check()?;
         // A function that can only end the run is given away in order to be called.
-        let may_return = |key| {
-            function_ids.get(key).is_some_and(|id| {
-                functions[id.0 as usize].blocks.iter().any(|block| matches!(block.exit, Exit::Return(_)))
-            })
-        };
-        let callbacks = function_ids
-            .get(&CALLBACKS)
-            .copied()
-            .filter(|_| purpose == Purpose::Program && exposure.callbacks.iter().all(may_return));
+        let returning = LazyCell::new(|| callbacks::returning(&functions));
+        let may_return = |key| function_ids.get(key).is_some_and(|id| returning[id.0 as usize]);
+        let callbacks = function_ids.get(&CALLBACKS).copied().filter(|_| {
+            purpose == Purpose::Program
+                && !contact.must_call_back
+                && exposure.callbacks.iter().all(may_return)
+        });
         let mut program = Program {
             data_model: files.all[entry.0].unit.types.model,
             integers: files.all[entry.0].integers,
@@ -151,6 +150,8 @@ struct Contact {
     supplies_values: bool,
     writes_escaped: bool,
     calls_back: bool,
+    /// The C library does so where its manual says.
+    must_call_back: bool,
     calls_through_pointer: bool,
 }
 

@@ -240,6 +240,11 @@ impl<'a> Builder<'a> {
             && self.purpose != Purpose::Program
             && !is_local;
         if is_disturbed && self.purpose == Purpose::Proof && !ty.is_record() {
+            // It may still hold what the program has put there.
+            if ty.pointee().is_some() {
+                let held = self.accessing(Some(source), |builder| builder.read(place, source, ty));
+                self.emit(at, Action::Escape(held));
+            }
             return self.unknown_value(ty, at);
         }
         if is_disturbed {

@@ -99,6 +99,10 @@ impl<'a> Builder<'a> {
             .unwrap_or_else(|| format!("the function that line {} calls", at.line));
         let value = if self.purpose == Purpose::Program {
             self.run_outside(Assumption::External(name), arguments, at);
+            if self.unit.has_noreturn_pointer {
+                let goes_on = self.unknown_value(&Type::int(), at);
+                self.require(goes_on, None);
+            }
             self.unknown_value(ty, at)
         } else {
             self.promised_call(name, (true, library::calls_allocator(self.unit, callee)), arguments, ty, at)
@@ -122,6 +126,7 @@ impl<'a> Builder<'a> {
                 && argument.ty.pointee().is_some_and(|pointee| pointee.matches(&place.ty))
                 && let Some(loan) = self.request.sharing.loans.get(&(callee, index))
                 && Some(loan.scalar) == place.ty.scalar()
+                && !self.lies_in_union(place)
             {
                 let address = std::mem::replace(&mut argument.value, Expr::Null);
                 self.accessing(argument.source, |builder| {
@@ -141,6 +146,12 @@ impl<'a> Builder<'a> {
         }
     }
 
+    fn lies_in_union(&self, place: &tree::Expr) -> bool {
+        let Kind::Member { record, .. } = &place.kind else { return false };
+        matches!(record.ty.shape, Shape::Record(id) if self.unit.types.record(id).union)
+            || self.lies_in_union(record)
+    }
+
     /// A call of a function that no file defines, and that the library's table does not describe.
     pub(super) fn outside_call(&mut self, call: &Call, arguments: Vec<Argument<'a>>) -> Expr {
         let Call { routine, ty, at, .. } = *call;
@@ -151,7 +162,7 @@ impl<'a> Builder<'a> {
         let is_free = matches!(routine.behaviour, Behaviour::Unknown { .. })
             && !is_system
             && !routine.specified
-            && routine.name != library::ASSEMBLY;
+            && !library::is_assembly(routine);
         if self.purpose == Purpose::Example && !is_free {
             self.unmodelled(at, format!("`{}`", routine.name));
         }

@@ -41,6 +41,8 @@ pub struct Kinds {
     members: FxHashMap<FormId, Vec<(Range<i64>, FormId)>>,
     /// For each union, where its stretches start.
     unions: FxHashMap<FormId, Vec<i64>>,
+    /// The first record of each name.
+    tags: FxHashMap<String, FormId>,
     ids: FxHashMap<KindKey, Kind>,
     pub keys: Vec<KindKey>,
 }
@@ -82,6 +84,7 @@ impl Kinds {
         let form = *self.form_ids.entry(FormKey::Named(format!("{name} {size} {listed:?}"))).or_insert(next);
         self.records.insert((file, id), form);
         if form == next {
+            self.tags.entry(name.clone()).or_insert(form);
             self.forms.0.push(Form { name, size, parts: Parts::None });
             let (mut named, mut all) = (Vec::new(), Vec::new());
             for member in members {
@@ -90,6 +93,7 @@ impl Kinds {
                     .size(&member.ty)
                     .filter(|size| *size > 0)
                     .map_or(i64::MAX - start, |size| size as i64);
+                let size = member.bits.as_ref().map_or(size, |bits| size.max(bits.unit.into()));
                 all.push((start..start + size, inner));
                 named.extend(
                     member.bits.is_none().then(|| (member.name.clone().unwrap_or_default(), start, inner)),
@@ -118,6 +122,11 @@ impl Kinds {
         self.members.contains_key(&form)
     }
 
+    /// The record that stands for all of this name, since one file may define what another only declares.
+    pub fn tag(&self, form: FormId) -> Option<FormId> {
+        self.is_record(form).then(|| self.tags[&self.forms.0[form].name])
+    }
+
     pub fn is_pointer(&self, form: FormId) -> bool {
         matches!(self.forms.0[form].parts, Parts::Pointer(_))
     }
@@ -136,7 +145,7 @@ impl Kinds {
     }
 
     /// The kinds of a union that lie in these bytes of it.
-    pub fn stretches(&mut self, union: FormId, bytes: &Range<i64>) -> Vec<Kind> {
+    fn stretches(&mut self, union: FormId, bytes: &Range<i64>) -> Vec<Kind> {
         let met = self.unions[&union].windows(2).filter(|cuts| cuts[0] < bytes.end && bytes.start < cuts[1]);
         let starts = Vec::from_iter(met.map(|cuts| cuts[0]));
         starts.into_iter().map(|start| self.kind(KindKey::Member(union, start))).collect()
@@ -159,9 +168,7 @@ impl Kinds {
     pub fn within(&mut self, form: FormId, bytes: Range<i64>, found: &mut Vec<Kind>) {
         match self.forms.0[form].parts {
             Parts::Number(_) => found.push(self.kind(KindKey::Number(self.forms.0[form].size))),
-            Parts::Pointer(pointee) => {
-                found.push(self.kind(KindKey::Pointer(self.is_record(pointee).then_some(pointee))))
-            }
+            Parts::Pointer(pointee) => found.push(self.kind(KindKey::Pointer(self.tag(pointee)))),
             Parts::Elements(element) => self.within(element, 0..i64::MAX, found),
             Parts::Members(_) | Parts::None => {
                 if self.is_union(form) {

@@ -248,7 +248,8 @@ impl Resolver<'_> {
                 Origin::Bytes(form, ..) => pending.push(Origin::Whole(form)),
                 Origin::Whole(form) => {
                     for form in kinds.reach(form, &mut forms) {
-                        pending.extend(origins.of(&[Feed::of(Holder::Memory(Some(form)))]));
+                        pending
+                            .extend(origins.of(&[Feed::of(Holder::Memory(kinds.tag(form).or(Some(form))))]));
                         kinds.within(kinds.model_of(form).unwrap_or(form), 0..i64::MAX, &mut found);
                     }
                 }

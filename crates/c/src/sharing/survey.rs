@@ -219,7 +219,7 @@ impl<'a> Survey<'a> {
     /// What holds a pointer of this type that has no name, or an array of them.
     fn memory(&self, form: FormId) -> Holder {
         let pointee = self.kinds.forms.pointee(self.kinds.innermost(form));
-        Holder::Memory(Some(pointee).filter(|pointee| self.kinds.is_record(*pointee)))
+        Holder::Memory(self.kinds.tag(pointee))
     }
 
     fn member_holder(&self, member: kinds::Kind, form: FormId) -> Holder {
@@ -358,7 +358,11 @@ impl<'a> Survey<'a> {
 
     /// `escapes` is false for an array that is only subscripted.
     fn address(&mut self, place: &'a Expr, escapes: bool) -> Vec<Feed> {
-        let (sketch, holder) = self.place(place, escapes);
+        let (mut sketch, holder) = self.place(place, escapes);
+        // An address within a union may be used for all the rest of it.
+        for (union, inside) in &sketch.unions {
+            self.kinds.within(*union, *inside..i64::MAX, &mut sketch.kinds);
+        }
         let innermost = self.kinds.innermost(sketch.form);
         if self.kinds.is_pointer(innermost) {
             self.join(self.memory(innermost), holder);
@@ -371,7 +375,10 @@ impl<'a> Survey<'a> {
         };
         let feeds = sketch.feeds.into_iter().filter_map(|feed| feed.through(passage));
         // The members of a record tell by themselves what they are.
-        let parts = sketch.kinds.into_iter().filter(|_| !self.kinds.is_record(innermost));
+        let parts = sketch
+            .kinds
+            .into_iter()
+            .filter(|_| !self.kinds.is_record(innermost) || !sketch.unions.is_empty());
         parts.map(|kind| Feed::Origin(Origin::Part(kind))).chain(feeds).collect()
     }
 
@@ -409,21 +416,23 @@ impl<'a> Survey<'a> {
                 let kinds = Vec::from_iter(is_kind.then(|| self.kinds.kind(KindKey::Variable(key))));
                 (Sketch { kinds, form, ..Sketch::default() }, Holder::Variable(key))
             }
-            Kind::Member { record, offset, .. } => {
+            Kind::Member { record, offset, bits } => {
                 let (outer, offset) = (self.place(record, may_change).0, *offset as i64);
                 let member = self.kinds.member(outer.form, offset);
 
                 let start = outer.bytes.map_or(0, |bytes| bytes.start) + offset;
-                let size = Some(self.kinds.forms.0[form].size).filter(|size| *size > 0);
+                let unit = bits.as_ref().map_or(0, |bits| bits.unit.into());
+                let size = Some(self.kinds.forms.0[form].size.max(unit)).filter(|size| *size > 0);
                 let bytes = Some(start..size.map_or(i64::MAX, |size| start + size));
                 let mut unions = outer.unions;
                 unions.extend(self.kinds.is_union(outer.form).then_some((outer.form, 0)));
                 let mut kinds = Vec::from_iter((!self.kinds.is_union(outer.form)).then_some(member));
                 for (union, inside) in &mut unions {
                     *inside += offset;
-                    kinds.extend(
-                        self.kinds
-                            .stretches(*union, &(*inside..size.map_or(i64::MAX, |size| *inside + size))),
+                    self.kinds.within(
+                        *union,
+                        *inside..size.map_or(i64::MAX, |size| *inside + size),
+                        &mut kinds,
                     );
                 }
                 (

@@ -112,10 +112,12 @@ fn assert_invariants(solved: &Solved, yaml: &str) -> Option<i32> {
     program.run("")
 }
 
-/// gcc compiles for this machine's types, where nothing is unbounded.
+/// gcc compiles for this machine's types, where nothing is unbounded, and links no other file.
 fn compilable(verdict: &str) -> impl Iterator<Item = &'static Solved> {
-    let is_native =
-        |solved: &&Solved| !solved.flags.contains("ILP32") && !solved.program.contains("climbing-choice");
+    let is_native = |solved: &&Solved| {
+        !solved.flags.contains("ILP32")
+            && !["climbing-choice", "outside/"].iter().any(|part| solved.program.contains(part))
+    };
     DECIDED.iter().filter(move |solved| solved.report["verdict"] == verdict).filter(is_native)
 }
 

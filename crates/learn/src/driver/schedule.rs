@@ -43,38 +43,30 @@ const LONG_RUNS: Method = ("concrete runs", Action::Run(Reach::Persistent));
 /// A method, the system that it works on, and its work in the first pass, in thousands of units.
 pub type Turn = (Method, View, u64);
 
-const FIRST: &[Turn] = &[
-    (LASSOS, View::Coarse, 1),
-    (RANKS, View::Coarse, 400),
-    (RESTING, View::Coarse, 200),
-    (GUIDED_RUNS, View::Coarse, 20),
-    (BACKWARD, View::Coarse, 300),
-    (GUARDS, View::Coarse, 200),
-    (SHORT_RUNS, View::Coarse, 10),
-    (GUIDED_RUNS, View::Coarse, 150),
+const QUICK: &[Turn] = &[(LASSOS, View::Coarse, 1), (RANKS, View::Coarse, 400), (RESTING, View::Coarse, 200)];
+const GLANCE: &[Turn] = &[(GUIDED_RUNS, View::Coarse, 20)];
+const CHEAP: &[Turn] =
+    &[(BACKWARD, View::Coarse, 300), (GUARDS, View::Coarse, 200), (SHORT_RUNS, View::Coarse, 10)];
+const PROOFS: &[Turn] = &[
     (INVARIANTS, View::Summarised, 300),
     (RANKS, View::Fine, 100),
     (GUARDS, View::Fine, 100),
     (INVARIANTS, View::Coarse, 300),
     (TRACE, View::Coarse, 400),
 ];
-const LAST: &[Turn] =
-    &[(UNROLLING, View::Coarse, 5000), (LONG_RUNS, View::Coarse, 500), (TRACE, View::Fine, 400)];
+const SEARCHES: &[Turn] = &[(GUIDED_RUNS, View::Coarse, 150), (LONG_RUNS, View::Coarse, 500)];
+const LAST: &[Turn] = &[(UNROLLING, View::Coarse, 5000), (TRACE, View::Fine, 400)];
 
-/// Hangs that need rare values are common in large programs, and where a caller's memory is an input. Elsewhere
-/// the guide would only delay proofs, so its turns come after the first `trace`.
-fn with_late_guide() -> Vec<Turn> {
-    let is_guided = |turn: &Turn| matches!(turn.0.1, Action::Run(Reach::Guided));
-    let (guided, others): (Vec<Turn>, Vec<Turn>) = FIRST.iter().copied().partition(is_guided);
-    [&others, &guided, LAST].concat()
-}
+const PROOFS_FIRST: &[&[Turn]] = &[QUICK, CHEAP, PROOFS, SEARCHES, LAST];
+/// For large programs, where each query is dear, and where a caller's memory is an input.
+const RUNS_FIRST: &[&[Turn]] = &[QUICK, GLANCE, CHEAP, SEARCHES, PROOFS, LAST];
 
-pub fn turns(learner: Learner, needs_guide: bool) -> Vec<Turn> {
+pub fn turns(learner: Learner, prefers_runs: bool) -> Vec<Turn> {
     match learner {
-        Learner::Auto if needs_guide => [FIRST, LAST].concat(),
-        Learner::Auto => with_late_guide(),
+        Learner::Auto if prefers_runs => RUNS_FIRST.concat(),
+        Learner::Auto => PROOFS_FIRST.concat(),
         Learner::Symbolic => {
-            FIRST.iter().chain(LAST).copied().filter(|turn| matches!(turn.0.1, Action::Learn(_))).collect()
+            PROOFS_FIRST.concat().into_iter().filter(|turn| matches!(turn.0.1, Action::Learn(_))).collect()
         }
         Learner::Guided => vec![(GUIDED_RUNS, View::Coarse, 1)],
         Learner::Smt => vec![(PAPER, View::Coarse, u64::MAX)],

@@ -12,7 +12,8 @@ const ACCESSES: [&str; 16] = [
      __haltiff_change(p,value,((void)(weak),(void)(order),other),__old==*__expected?__operand:__old,\
      (_Bool)(__old==*__expected||(*__expected=__old,0)));})",
     "__atomic_compare_exchange(p,expected,from,weak,order,other)=\
-     __atomic_compare_exchange_n(p,expected,*(from),weak,order,other)",
+     (_Generic(*(p),float:__atomic_of_float(),double:__atomic_of_float(),long double:__atomic_of_float(),default:0),\
+     __atomic_compare_exchange_n(p,expected,*(from),weak,order,other))",
     "__atomic_thread_fence(order)=((void)(order))",
     "__atomic_signal_fence(order)=((void)(order))",
     "__sync_synchronize()=((void)0)",

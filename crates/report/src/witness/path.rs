@@ -156,7 +156,8 @@ impl Walk<'_> {
         }
         let drawn = trace.steps.iter().filter(|step| matches!(step, Step::Draw { .. })).count();
         if drawn < trace.draws {
-            self.omitted.insert("the values of uninitialised memory".to_owned());
+            self.omitted
+                .insert("the values of uninitialised memory, and what code outside the file does".to_owned());
         }
         // A reader finds the start of a `do` loop only by its test.
         let entry = set.first.max(usize::from(head.kind == Some(LoopKind::BodyFirst)));

@@ -21,6 +21,12 @@ pub const EXIT_HANDLERS: &str = include_str!("exit_handlers.c");
 pub const MODELS: [&str; 3] = [include_str!("exact.c"), include_str!("proof.c"), include_str!("example.c")];
 /// The name of the unknown function that inline assembly is a call of.
 pub const ASSEMBLY: &str = "inline assembly";
+/// Inline assembly that only reads or writes a port.
+pub const PORT: &str = "the port";
+
+pub fn is_assembly(routine: &Routine) -> bool {
+    [ASSEMBLY, PORT].contains(&routine.name.as_str())
+}
 
 /// Under these prefixes, gcc and glibc offer the function that follows.
 const ALIAS_PREFIXES: [&str; 3] = ["__builtin_", "__isoc99_", "__isoc23_"];

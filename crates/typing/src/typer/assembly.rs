@@ -9,7 +9,7 @@ use lang_c::span::Node;
 
 use super::Typer;
 use super::attribute::runs_by_itself;
-use crate::library::ASSEMBLY;
+use crate::library::{ASSEMBLY, PORT};
 use crate::tree::{Expr, Kind, Statement};
 use crate::types::{Signature, Type};
 
@@ -56,14 +56,12 @@ impl Typer<'_> {
             }
         }
         // What a device answers is a choice, as the result of an unknown function is. Other outputs are computed.
-        let answered = results.pop_if(|(place, _)| {
-            outputs.len() == 1
-                && port_width(&template)
-                    .is_some_and(|bits| place.ty.integer().is_some_and(|it| it.int.bits == bits))
-        });
+        let port = port_access(&template);
+        let is_read = |place: &Expr| place.ty.integer().is_some_and(|it| port == Some((true, it.int.bits)));
+        let answered = results.pop_if(|(place, _)| outputs.len() == 1 && is_read(place));
         let returns = answered.as_ref().map_or(Type::void(), |(place, _)| place.value_type());
         let id = self.new_routine(
-            ASSEMBLY,
+            if port.is_some() { PORT } else { ASSEMBLY },
             Arc::new(Signature { returns, parameters: None, variadic: false }),
             at,
         );
@@ -94,12 +92,10 @@ fn may_jump(template: &str) -> bool {
     words.into_iter().any(|word| jumps.iter().any(|jump| word.starts_with(jump)))
 }
 
-/// The bits that it reads from a port, if it is that one instruction.
-fn port_width(template: &str) -> Option<u8> {
-    match template.split_whitespace().collect::<Vec<_>>()[..] {
-        ["inb", _, _] => Some(8),
-        ["inw", _, _] => Some(16),
-        ["inl", _, _] => Some(32),
-        _ => None,
-    }
+/// If it is one instruction for a port: whether it reads, and how many bits.
+fn port_access(template: &str) -> Option<(bool, u8)> {
+    let [name, _, _] = template.split_whitespace().collect::<Vec<_>>()[..] else { return None };
+    let (direction, size) = name.split_at_checked(name.len() - 1).filter(|_| !template.contains(';'))?;
+    let (_, bits) = [("b", 8), ("w", 16), ("l", 32)].into_iter().find(|known| known.0 == size)?;
+    ["in", "out"].contains(&direction).then_some((direction == "in", bits))
 }

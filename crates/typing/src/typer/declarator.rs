@@ -69,6 +69,7 @@ impl Typer<'_> {
                 DeclaratorKind::Declarator(inner) => declarator = Some(inner),
             }
         }
+        self.unit.has_noreturn_pointer |= declared.attributes.noreturn && declared.ty.pointee().is_some();
         declared.ty = self.attributed(declared.ty, &declared.attributes);
         Ok(declared)
     }

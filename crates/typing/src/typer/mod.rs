@@ -59,6 +59,7 @@ pub fn type_unit<'a>(
         labels: Vec::new(),
         obstacle: syntax.obstacle.clone(),
         exit_handlers: None,
+        has_noreturn_pointer: false,
         models: FxHashMap::default(),
     };
     let mut typer = Typer::new(syntax, unit, options.integers, compiles);

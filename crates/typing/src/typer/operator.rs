@@ -185,7 +185,7 @@ impl Typer<'_> {
         at: Position,
     ) -> Outcome<Expr> {
         if self.is_vector(&a.ty) || self.is_vector(&b.ty) {
-            return self.by_lanes(None, vec![a, b], at);
+            return self.compare_lanes(vec![a, b], at);
         }
         let ty = self.common_type(&a, &b, at)?;
         if ty.scalar().is_none() {

@@ -8,14 +8,30 @@ use lang_c::span::Node;
 
 use super::Typer;
 use crate::tree::{Expr, Kind};
-use crate::types::{Shape, Type};
+use crate::types::{Rank, Shape, Type};
 
 impl Typer<'_> {
     pub(super) fn is_vector(&self, ty: &Type) -> bool {
         self.unit.types.lanes(ty).is_some()
     }
 
-    /// One of the operands is a vector. A comparison has no operator.
+    /// The lanes of the result are signed integers, whatever those of the operands are.
+    pub(super) fn compare_lanes(&mut self, operands: Vec<Expr>, at: Position) -> Outcome<Expr> {
+        let (result, types) = (self.by_lanes(None, operands, at)?, &mut self.unit.types);
+        let lane = types
+            .lanes(&result.ty)
+            .and_then(|lanes| if let Shape::Array(lane, _) = &lanes.shape { types.size(lane) } else { None });
+        let mut integers = [Rank::Char, Rank::Short, Rank::Int, Rank::Long, Rank::LongLong]
+            .map(|rank| Type::from(types.integer(rank, true)))
+            .into_iter();
+        let sized = integers.find(|integer| types.size(integer) == lane).zip(types.size(&result.ty));
+        match sized.and_then(|(lane, size)| types.vector(&lane, size)) {
+            Some(ty) => Ok(Expr { ty, ..result }),
+            None => unsupported(at, "this comparison of vectors"),
+        }
+    }
+
+    /// One of the operands is a vector.
     pub(super) fn by_lanes(
         &self,
         operator: Option<Operator>,

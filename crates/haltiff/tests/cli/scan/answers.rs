@@ -240,3 +240,34 @@ fn a_return_names_what_it_leans_on_in_callees() {
     assert!(below.contains("in walk: acyclic") && below.contains("unknown code returns"), "{below}");
     assert!(!twice["assumptions"].to_string().contains("acyclic"));
 }
+
+#[test]
+fn a_callee_that_resets_the_counter_through_a_union_is_seen() {
+    let cases = [
+        ("char raw[1]; struct { int a, n; } s;", "memset(p->raw, 0, sizeof *p)"),
+        (
+            "struct { int a; char data[1]; } v; struct { int a; char b; unsigned char n; } s;",
+            "p->v.data[k] = 0",
+        ),
+        ("struct { int a, n; } s;", "*(long *)&p->s.a = 0"),
+        (
+            "struct __attribute__((packed)) { unsigned char a : 4, b : 8; } f; struct { char a; unsigned char n; } s;",
+            "p->f.b = 0",
+        ),
+        ("struct { int x; } all[2]; struct { int n; } s;", "p->all[0].x = 0"),
+    ];
+    for (members, write) in cases {
+        let report = scanned(&format!(
+            "#include <string.h>\nunion u {{ {members} }};\nvoid reset(union u *p, int k) {{ {write}; }}\n\
+             void f(union u *p) {{ for (p->s.n = 0; p->s.n < 3; p->s.n++) reset(p, 1); }}\n"
+        ));
+        assert_eq!(function(&report, "f")["status"], "hangs", "{write}");
+    }
+}
+
+#[test]
+fn an_opaque_record_is_the_one_that_another_file_defines() {
+    let user = "struct node;\nvoid refill(struct node **);\nvoid f(struct node **slot) { while (*slot) { *slot = 0; refill(slot); } }\n";
+    let owner = "struct node { int x; };\nstatic struct node spare;\nvoid refill(struct node **slot) { *slot = &spare; }\n";
+    assert_eq!(summary(&Folder::new().put("a.c", user).put("b.c", owner).scan("a.c b.c")), "f arguments");
+}

@@ -1,0 +1,5 @@
+static int flag;
+int main(void) {
+  __asm__ volatile("movl $1, (%k0)" : : "r"((unsigned)(unsigned long)&flag) : "memory");
+  while (flag) {}
+}

@@ -1,0 +1,4 @@
+#include <pwd.h>
+int main(void) {
+  while (getpwent()) {}
+}
