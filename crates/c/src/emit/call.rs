@@ -140,6 +140,7 @@ impl<'a> Builder<'a> {
             }
             (None, None) => self.library_call(&Call { routine, ty, at, closing }, arguments),
         };
+        let value = value.map(|value| self.note_signal(routine, value, ty, at));
         value.unwrap_or_else(|| {
             self.unmodelled(
                 at,

@@ -4,6 +4,7 @@ use haltiff_graph::{Action, Comparison, Expr, IntType, Operator, Scalar};
 use haltiff_ir::{Assumption, Int, Position};
 use haltiff_typing::library::format::{self, Use};
 use haltiff_typing::library::{self, Bound, Contract, Effect, Returned};
+use haltiff_typing::tree::Routine;
 use haltiff_typing::types::Type;
 
 use super::call::Call;
@@ -41,6 +42,24 @@ impl Builder<'_> {
             self.cause(call, effect, &arguments)?;
         }
         self.returned(call, &contract.result, &arguments)
+    }
+
+    /// In a proof, a call of the library fails with `EINTR` only finitely often. Gives the call's value.
+    pub(super) fn note_signal(&mut self, routine: &Routine, value: Expr, ty: &Type, at: Position) -> Expr {
+        let is_interruptible = self.purpose == Purpose::Proof
+            && ty.integer().is_some()
+            && library::model_name(routine).is_some_and(library::is_interruptible);
+        let Some(model) = self.unit.models.get("after_signal").filter(|_| is_interruptible) else {
+            return value;
+        };
+        let value = self.settle(value, ty, at);
+        self.defined_call(
+            (self.file, *model),
+            vec![Argument { value: value.clone(), ty, source: None }],
+            &Type::void(),
+            at,
+        );
+        value
     }
 
     /// An example must not write to a stream that it reads, since it would not read what it has written.

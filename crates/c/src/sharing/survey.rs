@@ -359,11 +359,13 @@ impl<'a> Survey<'a> {
     /// `escapes` is false for an array that is only subscripted.
     fn address(&mut self, place: &'a Expr, escapes: bool) -> Vec<Feed> {
         let (mut sketch, holder) = self.place(place, escapes);
-        // An address within a union may be used for all the rest of it.
-        for (union, inside) in &sketch.unions {
+        let innermost = self.kinds.innermost(sketch.form);
+        // A plain address within a union may be used for all the rest of it.
+        for (union, inside) in
+            sketch.unions.iter().filter(|_| !self.kinds.is_record(innermost)).collect::<Vec<_>>()
+        {
             self.kinds.within(*union, *inside..i64::MAX, &mut sketch.kinds);
         }
-        let innermost = self.kinds.innermost(sketch.form);
         if self.kinds.is_pointer(innermost) {
             self.join(self.memory(innermost), holder);
         }
@@ -375,10 +377,7 @@ impl<'a> Survey<'a> {
         };
         let feeds = sketch.feeds.into_iter().filter_map(|feed| feed.through(passage));
         // The members of a record tell by themselves what they are.
-        let parts = sketch
-            .kinds
-            .into_iter()
-            .filter(|_| !self.kinds.is_record(innermost) || !sketch.unions.is_empty());
+        let parts = sketch.kinds.into_iter().filter(|_| !self.kinds.is_record(innermost));
         parts.map(|kind| Feed::Origin(Origin::Part(kind))).chain(feeds).collect()
     }
 

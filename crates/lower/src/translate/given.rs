@@ -242,6 +242,9 @@ impl<'p> Translator<'p> {
             Some((_, name)) if name.starts_with("__haltiff_writing") => {
                 "write makes progress or fails, and is not interrupted for ever".to_owned()
             }
+            Some((_, name)) if name.starts_with("__haltiff_signals") => {
+                "signals do not interrupt system calls for ever".to_owned()
+            }
             Some((RootKind::Opened, _)) | None => {
                 "a stream that is opened ends, and does not fail for ever".to_owned()
             }

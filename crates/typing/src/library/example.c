@@ -124,7 +124,9 @@ long example_write(int fd, const void *from, unsigned long n) {
 
 int example_close(int fd) {
   if (fd == 2 || fd > 255) __builtin_trap();
-  return fd < 0 ? bad_descriptor() : (((struct __file *)__haltiff_state((void *)(fd + 1L)))->mode = CLOSED, 0);
+  if (fd < 0) return bad_descriptor();
+  struct __file *f = __haltiff_state((void *)(fd + 1L));
+  return f->mode == CLOSED ? bad_descriptor() : (f->mode = CLOSED, 0);
 }
 
 int example_ftruncate(void) { __builtin_trap(); }

@@ -145,6 +145,13 @@ pub fn format_index(routine: &Routine) -> Option<usize> {
         .find_map(|effect| if let Effect::Scans(index) = effect { Some(*index) } else { None })
 }
 
+/// Whether a signal can make it fail with `EINTR`, apart from the reads and writes, whose models say so.
+pub fn is_interruptible(name: &str) -> bool {
+    const NAMES: &str = "accept accept4 close connect dup2 epoll_wait fcntl flock fsync ftruncate ioctl nanosleep open openat \
+   poll select sem_wait usleep wait waitpid";
+    NAMES.split(' ').any(|known| known == name)
+}
+
 /// Whether a model may have a body for the function.
 pub fn has_model(name: &str) -> bool {
     MODELS.iter().any(|text| text.contains(&format!("_{name}(")))

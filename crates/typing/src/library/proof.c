@@ -117,6 +117,13 @@ static void use(struct __stream *s) {
   s->__left--;
 }
 
+/* What follows a call that a signal may cut short. */
+struct __stream __haltiff_signals;
+
+void after_signal(long long result) {
+  if (result < 0 && __haltiff_errno == 4) use(&__haltiff_signals);
+}
+
 long proof_read(int fd, void *to, unsigned long n) {
   long done = within(-1, largest());
   __VERIFIER_assume(done < 0 || done <= n);

@@ -34,7 +34,9 @@ impl Typer<'_> {
                 }
                 unit.routines[index].behaviour = behaviour;
                 let name = library::model_name(&unit.routines[index]).filter(|_| context == Context::Library);
-                if unit.models.is_empty() && name.is_some_and(library::has_model) {
+                if unit.models.is_empty()
+                    && name.is_some_and(|name| library::has_model(name) || library::is_interruptible(name))
+                {
                     let first = unit.routines.len();
                     unit = load(unit, &library::MODELS.concat(), self.integers)?;
                     let defined = unit

@@ -1,0 +1,4 @@
+#include <unistd.h>
+void f(int fd) {
+  while (close(fd) < 0) {}
+}
