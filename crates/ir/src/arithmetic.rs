@@ -190,10 +190,18 @@ impl Term {
             (Some(mask), None) => other.masked(&mask),
             (None, Some(mask)) => self.masked(&mask),
             _ if self == other => self,
+            _ if self.lies_above(other) || other.lies_above(self) => Term::int(0),
             _ if is_bit(self) => Term::ite(self.is_zero(), Term::int(0), other.masked(&Int::ONE)),
             _ if is_bit(other) => other.bit_and(self),
             _ => Term::intern(Kind::BitAnd(self.min(other), self.max(other))),
         }
+    }
+
+    /// Whether it is a multiple of a power of two that the other is below, as when bytes are put together.
+    fn lies_above(self, other: Term) -> bool {
+        let (constant, parts) = self.summands();
+        let zeros = parts.iter().map(|part| &part.1).chain([&constant]).filter_map(Int::trailing_zeros).min();
+        zeros.is_some_and(|zeros| Range::between(0, (Int::ONE << zeros) - Int::ONE).includes(&other.range()))
     }
 
     pub fn bit_or(self, other: Term) -> Term {

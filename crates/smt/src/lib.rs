@@ -1,6 +1,7 @@
 //! Satisfiability of integer terms, answered by Z3.
 
 mod facts;
+mod pages;
 mod script;
 mod solver;
 mod z3_backend;

@@ -26,6 +26,7 @@ pub(crate) struct Backend {
 
 impl Backend {
     pub fn new() -> Self {
+        crate::pages::prepare_heap();
         Self { encoder: Encoder::default(), linear: Session::new() }
     }
 
